@@ -1,0 +1,1 @@
+"""Circuits that never leave the feasible set and can reach every solution in it."""

@@ -1,0 +1,4 @@
+"""The ``qiskit-exhaustive`` command.
+
+The modules here are private. Import public names from :mod:`qiskit_exhaustive`.
+"""

@@ -1,0 +1,4 @@
+"""Involutions, generating sequences and factoring.
+
+The modules here are private. Import public names from :mod:`qiskit_exhaustive`.
+"""
