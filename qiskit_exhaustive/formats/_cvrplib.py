@@ -1,0 +1,143 @@
+"""CVRPLIB's capacitated vehicle routing problems and their solutions."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from qiskit_exhaustive.formats._distances import MAX_CITIES, Floats
+from qiskit_exhaustive.formats._keywords import KeywordFile, has_keywords, parse_keywords
+from qiskit_exhaustive.formats._source import Source, load_text, quote
+from qiskit_exhaustive.formats._stream import as_indices, read_numbers
+from qiskit_exhaustive.formats._tsplib import GRAPH_KEYWORDS, node_table, read_graph
+from qiskit_exhaustive.formats._weights import summarise
+
+_KEYWORDS = (*GRAPH_KEYWORDS, "CAPACITY", "VEHICLES", "DEMAND_SECTION", "DEPOT_SECTION")
+_FLEET = {
+    "NAME": re.compile(r"-k0*([1-9][0-9]{0,5})\b", re.IGNORECASE),
+    "COMMENT": re.compile(r"(?:trucks|vehicles)\s*[:=]\s*([1-9][0-9]{0,5})\b", re.IGNORECASE),
+}
+_SOLUTION_LINE = re.compile(r"\s*(?:(route)\s*#?\s*\d+\s*:|cost\b\s*[:=]?)(.*)", re.IGNORECASE)
+
+
+@dataclass(frozen=True, eq=False)
+class VrpData:
+    """A capacitated vehicle routing problem as a file states it.
+
+    Attributes:
+        weights: The cost from each node to each other node; a missing edge is ``inf``.
+        demands: The demand of each node, zero at the depot.
+        capacity: The capacity of each vehicle.
+        depot: The index of the depot, counted from 0.
+        vehicles: The number of vehicles, if the file states it.
+        coordinates: The position of each node for plotting, if the file has any.
+        description: One line that says how the file was read.
+    """
+
+    weights: Floats
+    demands: Floats
+    capacity: float
+    depot: int
+    vehicles: int | None
+    coordinates: Floats | None
+    description: str
+
+
+def read_vrp(source: Source, *, encoding: str | None = None) -> VrpData:
+    """Read a CVRPLIB problem with one depot.
+
+    Raises:
+        ValueError: If the file is malformed or has any constraint other than the capacity.
+    """
+    document = load_text(source, "a CVRPLIB problem", encoding)
+    if not has_keywords(document):
+        raise document.error("has no DEMAND_SECTION; give a problem in the CVRPLIB format")
+    file = parse_keywords(document)
+    file.refuse_others(_KEYWORDS, "capacitated vehicle routing problem")
+    if (kind := file.choice("TYPE")) not in ("", "CVRP", "ACVRP", "VRP"):
+        raise file.error("TYPE", f"TYPE {quote(kind)} is not supported here; give a CVRP")
+    graph = read_graph(file, "CVRPLIB")
+    size = len(graph.weights)
+    nodes, table = node_table(file, "DEMAND_SECTION", size, (1,))
+    first = int(nodes[0] != 0)
+    as_indices(document, nodes, size, first, "DEMAND_SECTION")
+    if graph.names is not None:
+        raise file.error("NODE_COORD_SECTION", f"node numbers have gaps; use 1 to {size}")
+    demands, depot = table[:, 0], _depot(file, size, first)
+    if demands[depot] != 0 or demands.min() < 0:
+        node = depot if demands[depot] != 0 else demands.argmin()
+        raise file.error(
+            "DEMAND_SECTION",
+            f"node {node + first} has the demand {demands[node]:g}; give the depot 0 and each "
+            "customer 0 or more",
+        )
+    capacity = file.numbers("CAPACITY")
+    if len(capacity) != 1 or not 0 < capacity[0] < np.inf:
+        raise file.error("CAPACITY", "CAPACITY must be one positive number")
+    vehicles, fleet = _fleet(file)
+    description = document.describe(
+        graph.description, summarise(graph.weights), f"capacity {capacity[0]:.15g}", fleet
+    )
+    return VrpData(
+        graph.weights, demands, float(capacity[0]), depot, vehicles, graph.coordinates, description
+    )
+
+
+def read_vrp_solution(source: Source) -> tuple[tuple[tuple[int, ...], ...], float]:
+    """Return the routes and the stated cost of a CVRPLIB ``.sol`` file.
+
+    A route lists its customers without the depot. CVRPLIB calls the depot 0 in these files, so
+    their numbers are node indices counted from 0.
+
+    Raises:
+        ValueError: If there is no route, no single cost, or a customer is visited twice.
+    """
+    document = load_text(source, "a CVRPLIB solution")
+    routes: list[tuple[int, ...]] = []
+    costs: list[float] = []
+    visited: set[int] = set()
+    for line, text in document.lines():
+        match = _SOLUTION_LINE.match(text)
+        if not match:
+            if re.match(r"\s*(route|\d)", text, re.IGNORECASE):
+                raise document.error("is not a route; write it as 'Route #1: 4 2 3'", line)
+            continue
+        values = read_numbers(document, match[2], line)
+        if not match[1]:
+            costs += values[:2].tolist()
+            continue
+        route = as_indices(document, values, MAX_CITIES, 0, f"the route on line {line}")
+        route = [node for node in route if node != 0]
+        for node in route:
+            if node in visited:
+                raise document.error(f"customer {node} is visited again; list it once", line)
+            visited.add(node)
+        routes.append(tuple(route))
+    if not visited or len(costs) != 1:
+        raise document.error("is no solution; give lines 'Route #1: 4 2 3' and one line 'Cost 27'")
+    return tuple(routes), costs[0]
+
+
+def _depot(file: KeywordFile, size: int, first: int) -> int:
+    if "DEPOT_SECTION" not in file:
+        return 0
+    values = file.numbers("DEPOT_SECTION")
+    depots = values[values != -1]
+    if len(depots) != 1:
+        raise file.error(
+            "DEPOT_SECTION",
+            f"DEPOT_SECTION holds {len(depots)} numbers, but only one depot is supported; "
+            "give its node number and then -1",
+        )
+    return as_indices(file.document, depots, size, first, "DEPOT_SECTION")[0]
+
+
+def _fleet(file: KeywordFile) -> tuple[int | None, str]:
+    if vehicles := file.count("VEHICLES"):
+        return vehicles, f"{vehicles} vehicles"
+    for keyword, pattern in _FLEET.items():
+        if match := pattern.search(file.text(keyword)):
+            return int(match[1]), f"{match[1]} vehicles according to its {keyword}"
+    return None, "number of vehicles not stated"
