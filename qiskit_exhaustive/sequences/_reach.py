@@ -1,0 +1,112 @@
+"""What a list of involutions reaches when each is applied or skipped once, in order."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from .._checks import Integers
+from .._limits import TooLargeError
+from ._involutions import Involution, SlotSwap, only_swaps
+
+MAX_ENUMERATED = 5_000_000
+_MAX_ENUMERATED_FOR_IDLE = 100_000
+
+
+def item_type(largest: int) -> np.dtype:
+    """Return the smallest unsigned type that holds the items 0 … ``largest``."""
+    return np.min_scalar_type(largest)
+
+
+def count_arrangements(items: Sequence[int]) -> int:
+    """Return the number of different orders of ``items``."""
+    repeats = math.prod(math.factorial(count) for count in Counter(items).values())
+    return math.factorial(len(items)) // repeats
+
+
+def row_keys(rows: Integers) -> np.ndarray:
+    """View each row as one scalar, for NumPy's set routines."""
+    rows = np.ascontiguousarray(rows)
+    return rows.view(np.dtype((np.void, rows.itemsize * rows.shape[1]))).ravel()
+
+
+def reach(
+    elements: Sequence[Involution], start: Sequence[int], limit: int = MAX_ENUMERATED
+) -> Iterator[Integers]:
+    """Yield the arrangements reached before the first element and after each one.
+
+    Each array has one arrangement a row and begins with the rows of the array before it.
+
+    Raises:
+        TooLargeError: Once there are more than ``limit`` arrangements.
+    """
+    reached = np.array([start], dtype=item_type(max(start)))
+    yield reached
+    for element in elements:
+        images = element.apply(reached)
+        new = ~np.isin(row_keys(images), row_keys(reached), assume_unique=True)
+        reached = np.concatenate([reached, images[new]])
+        if len(reached) > limit:
+            raise TooLargeError(
+                f"the sequence reaches more than {limit:,} arrangements, too many to list; "
+                "use a smaller instance, or a sequence built from sorting networks"
+            )
+        yield reached
+
+
+def reachable(elements: Sequence[Involution], start: Sequence[int]) -> Integers:
+    """Return every arrangement that ``elements`` reach from ``start``, one a row."""
+    for reached in reach(elements, start):  # noqa: B007
+        pass
+    return reached
+
+
+def search_bits(
+    elements: Sequence[Involution], start: Sequence[int], target: Sequence[int]
+) -> list[int] | None:
+    """Return apply-or-skip bits from ``start`` to ``target`` by enumeration, if there are any."""
+    sizes = []
+    for reached in reach(elements, start):
+        sizes.append(len(reached))
+    bits, current = [], np.array(target)
+    for element, size in zip(elements[::-1], sizes[-2::-1], strict=True):
+        bits.append(int(not (reached[:size] == current).all(axis=1).any()))
+        if bits[-1]:
+            current = element.apply(current)
+    return bits[::-1] if np.array_equal(current, start) else None
+
+
+def active_elements(elements: Sequence[Involution], start: Sequence[int]) -> list[int]:
+    """Return the positions of the elements that move something reached before them."""
+    if only_swaps(elements):
+        return _active_swaps(elements, start)  # type: ignore[arg-type]
+    active, examined = [], 0
+    try:
+        before = reach(elements, start, _MAX_ENUMERATED_FOR_IDLE)
+        for element, reached in zip(elements, before, strict=False):
+            if not np.array_equal(element.apply(reached), reached):
+                active.append(examined)
+            examined += 1
+    except TooLargeError:  # keeping an idle element costs an angle, but loses no solution
+        active.extend(range(examined, len(elements)))
+    return active
+
+
+def _active_swaps(elements: Sequence[SlotSwap], start: Sequence[int]) -> list[int]:
+    # Two slots share a class while they agree in every arrangement reached so far. A swap is
+    # idle exactly if it stays inside the classes; otherwise it refines them.
+    classes, active = list(start), []
+    for position, element in enumerate(elements):
+        if len(set(classes)) == len(classes):
+            return active + list(range(position, len(elements)))
+        images = list(classes)
+        for a, b in element.pairs:
+            images[a], images[b] = classes[b], classes[a]
+        if images != classes:
+            active.append(position)
+            names: dict[tuple[int, int], int] = {}
+            classes = [names.setdefault(k, len(names)) for k in zip(classes, images, strict=True)]
+    return active

@@ -1,0 +1,273 @@
+"""Generating sequences: construction, combination and factoring."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
+from typing import Any, overload
+
+import numpy as np
+
+from .._checks import Integers, choice, indices, integer
+from .._limits import check_memory
+from ._families import FAMILIES, sort_with
+from ._involutions import BitFlip, Involution, ReversibleMap, SlotSwap, only_swaps
+from ._reach import active_elements, search_bits
+
+_BYTES_PER_SWAP = 700
+
+
+@dataclass(frozen=True)
+class _Block:
+    """A sequence on a group of slots of its own. ``kind`` says how it is factored."""
+
+    kind: str  # a key of FAMILIES, "network" or "custom"
+    slots: tuple[int, ...]
+    elements: tuple[Involution, ...]  # on 0 … len(slots) − 1
+    descending: tuple[int, ...] = ()  # the comparators of a network that sort downwards
+
+    def placed_elements(self) -> Iterable[Involution]:
+        if self.slots == tuple(range(len(self.slots))):
+            return self.elements
+        return (element.on(self.slots) for element in self.elements)
+
+    def factor(self, start: Sequence[int], target: Sequence[int]) -> list[int] | None:
+        start, target = [start[s] for s in self.slots], [target[s] for s in self.slots]
+        if only_swaps(self.elements) and sorted(start) != sorted(target):
+            return None
+        if self.kind == "custom":
+            return search_bits(self.elements, start, target)
+        goal = np.empty(len(start), dtype=int)
+        goal[np.argsort(start, kind="stable")] = np.argsort(target, kind="stable")
+        if self.kind in FAMILIES:
+            return FAMILIES[self.kind].factor(goal.tolist())
+        down = set(self.descending)
+        comparators = (e.slots[:: -1 if i in down else 1] for i, e in enumerate(self.elements))
+        return sort_with((((low, high),) for low, high in comparators), goal.tolist())
+
+
+class GeneratingSequence(Sequence[Involution]):
+    """Involutions h_1 … h_d that reach every solution when each is applied or skipped once.
+
+    It is an immutable sequence of its elements, in the order applied. Whether elements of your
+    own really reach every solution is what :func:`check_sequence` finds out.
+
+    Args:
+        num_slots: The length of an arrangement.
+        elements: Each is a :class:`SlotSwap`, :class:`BitFlip` or :class:`ReversibleMap`, or a
+            list of disjoint slot pairs.
+
+    Raises:
+        ValueError: If an element is not an involution or uses a slot that does not exist.
+    """
+
+    def __init__(
+        self, num_slots: int, elements: Iterable[Involution | Iterable[Iterable[int]]]
+    ) -> None:
+        self._num_slots = integer(num_slots, "the number of slots", 1)
+        checked = tuple(_element(e, i, self._num_slots) for i, e in enumerate(elements))
+        self._blocks: tuple[_Block, ...] = (
+            _Block("custom", tuple(range(self._num_slots)), checked),
+        )
+        self._kept: tuple[int, ...] | None = None
+
+    @classmethod
+    def _of(
+        cls, num_slots: int, blocks: Iterable[_Block], kept: Iterable[int] | None = None
+    ) -> GeneratingSequence:
+        sequence = cls(num_slots, ())
+        sequence._blocks, sequence._kept = tuple(blocks), None if kept is None else tuple(kept)
+        return sequence
+
+    @classmethod
+    def from_sorting_network(
+        cls, num_slots: int, comparators: Iterable[Iterable[int]]
+    ) -> GeneratingSequence:
+        """Turn a sorting network into a sequence that is factored by sorting.
+
+        Args:
+            num_slots: The number of wires.
+            comparators: Pairs ``(i, j)`` in the order applied; the smaller key goes to ``i``.
+        """
+        pairs = [indices(pair, "a comparator") for pair in comparators]
+        (block,) = cls(num_slots, ([pair] for pair in pairs))._blocks
+        descending = tuple(k for k, (i, j) in enumerate(pairs) if i > j)
+        return cls._of(num_slots, [replace(block, kind="network", descending=descending)])
+
+    @classmethod
+    def join(cls, *sequences: GeneratingSequence) -> GeneratingSequence:
+        """Put sequences for independent groups of slots side by side.
+
+        The first acts on the first slots, the second on the slots after them, and so on.
+        Use :meth:`on` afterwards if the groups are interleaved.
+        """
+        blocks: list[_Block] = []
+        kept: list[int] = []
+        slots = elements = 0
+        for sequence in sequences:
+            size = sequence.num_slots
+            blocks += sequence.on(range(slots, slots + size), slots + size)._blocks
+            kept += (elements + position for position in sequence._positions)
+            slots, elements = slots + size, elements + len(sequence._all_elements)
+        return cls._of(slots, blocks, None if len(kept) == elements else kept)
+
+    def on(self, slots: Iterable[int], num_slots: int | None = None) -> GeneratingSequence:
+        """Return the same sequence with slot ``s`` moved to ``slots[s]``, among ``num_slots``."""
+        places = indices(slots, "the slots")
+        size = self.num_slots if num_slots is None else num_slots
+        if not len(set(places)) == len(places) == self.num_slots or max(places) >= size:
+            raise ValueError(f"expected {self.num_slots} different slots below {size}: {places}")
+        blocks = (replace(b, slots=tuple(places[s] for s in b.slots)) for b in self._blocks)
+        return self._of(size, blocks, self._kept)
+
+    def without_idle(self, initial: Iterable[int]) -> GeneratingSequence:
+        """Drop the elements that move nothing reached before them from ``initial``."""
+        active = active_elements(self.elements, self._arrangement(initial))
+        if len(active) == len(self):
+            return self
+        return self._of(self.num_slots, self._blocks, (self._positions[i] for i in active))
+
+    @property
+    def num_slots(self) -> int:
+        """The length of an arrangement."""
+        return self._num_slots
+
+    @property
+    def name(self) -> str:
+        """The name of the family, or ``"network"``, ``"joined"`` or ``"custom"``."""
+        return self._blocks[0].kind if len(self._blocks) == 1 else "joined"
+
+    @cached_property
+    def elements(self) -> tuple[Involution, ...]:
+        """The involutions, in the order applied."""
+        return tuple(self._all_elements[position] for position in self._positions)
+
+    @cached_property
+    def _all_elements(self) -> tuple[Involution, ...]:
+        return tuple(element for block in self._blocks for element in block.placed_elements())
+
+    @property
+    def _positions(self) -> Sequence[int]:
+        return range(len(self._all_elements)) if self._kept is None else self._kept
+
+    def apply(self, bits: Iterable[int], initial: Iterable[int] | None = None) -> tuple[int, ...]:
+        """Apply the elements whose bit is 1 to ``initial`` (by default 0, 1, 2, …)."""
+        chosen = indices(bits, "the bits")
+        if len(chosen) != len(self) or not set(chosen) <= {0, 1}:
+            raise ValueError(f"expected {len(self)} bits that are 0 or 1, but got {chosen}")
+        current: Integers = np.array(self._arrangement(initial))
+        for element, bit in zip(self.elements, chosen, strict=True):
+            if bit:
+                current = element.apply(current)
+        return tuple(current.tolist())
+
+    def factor(
+        self, target: Iterable[int], initial: Iterable[int] | None = None
+    ) -> tuple[int, ...]:
+        """Return the bits with which :meth:`apply` turns ``initial`` into ``target``.
+
+        The named sequences, sorting networks and joins of them take polynomial time. Any other
+        sequence is searched, in time proportional to the number of arrangements it reaches.
+
+        Raises:
+            ValueError: If the sequence does not reach ``target``.
+        """
+        start, goal = self._arrangement(initial), self._arrangement(target)
+        found = [block.factor(start, goal) for block in self._blocks]
+        bits = None
+        if all(part is not None for part in found):
+            flat = [bit for part in found for bit in part or ()]
+            bits = [flat[position] for position in self._positions]
+            if self.apply(bits, start) != goal:  # a faulty network, or dropped elements
+                bits = search_bits(self.elements, start, goal)
+        if bits is None:
+            raise ValueError(f"the sequence does not reach the arrangement {goal} from {start}")
+        return tuple(bits)
+
+    def _arrangement(self, items: Iterable[int] | None) -> tuple[int, ...]:
+        result = indices(range(self.num_slots) if items is None else items, "an arrangement")
+        if len(result) != self.num_slots:
+            raise ValueError(f"expected {self.num_slots} items, one per slot, but got {result}")
+        return result
+
+    def __len__(self) -> int:
+        return len(self.elements)
+
+    def __iter__(self) -> Iterator[Involution]:
+        return iter(self.elements)
+
+    @overload
+    def __getitem__(self, index: int) -> Involution: ...
+    @overload
+    def __getitem__(self, index: slice) -> tuple[Involution, ...]: ...
+    def __getitem__(self, index: int | slice) -> Involution | tuple[Involution, ...]:
+        return self.elements[index]
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, GeneratingSequence):
+            return NotImplemented
+        return (self.num_slots, self.elements) == (other.num_slots, other.elements)
+
+    def __hash__(self) -> int:
+        return hash((self.num_slots, self.elements))
+
+    def __repr__(self) -> str:
+        return f"<GeneratingSequence {self.name}: {len(self)} elements on {self.num_slots} slots>"
+
+
+def named_sequence(name: str, num_slots: int) -> GeneratingSequence:
+    """Return the sequence of the family ``name``."""
+    n = integer(num_slots, "the number of slots", 1)
+    swaps = FAMILIES[choice(name, FAMILIES, "sequence")].swaps(n)
+    check_memory(swaps * _BYTES_PER_SWAP, f"the {name} sequence on {n:,} slots", "use fewer slots")
+    return _build(name, n)
+
+
+@lru_cache(maxsize=8)
+def _build(name: str, n: int) -> GeneratingSequence:
+    elements = tuple(SlotSwap(pairs) for pairs in FAMILIES[name].elements(n))
+    return GeneratingSequence._of(n, [_Block(name, tuple(range(n)), elements)])
+
+
+def bubble_sort_sequence(n: int) -> GeneratingSequence:
+    """Return the n(n − 1)/2 adjacent swaps (r, r + 1), for i = n − 1 … 1 and r = 0 … i − 1."""
+    return named_sequence("bubble_sort", n)
+
+
+def binary_insertion_sequence(n: int) -> GeneratingSequence:
+    """Return the paper's sequence of ⌈log₂ 2⌉ + … + ⌈log₂ n⌉ elements.
+
+    For m = 2 … n, o = n − m and each power of two w < m, one element exchanges all the slots
+    (o + j, o + j + w) with j < min(w, m − w).
+    """
+    return named_sequence("binary_insertion", n)
+
+
+def waksman_sequence(n: int) -> GeneratingSequence:
+    """Return the switches of a Waksman network on any number of slots.
+
+    It is as short as binary insertion and each element is one transposition, so its circuit has
+    O(n log n) register swaps instead of O(n²).
+    """
+    return named_sequence("waksman", n)
+
+
+def odd_even_sequence(n: int) -> GeneratingSequence:
+    """Return odd–even transposition sort: n(n − 1)/2 adjacent swaps in n parallel layers."""
+    return named_sequence("odd_even", n)
+
+
+def _element(given: Any, position: int, num_slots: int) -> Involution:
+    element = given if isinstance(given, SlotSwap | BitFlip | ReversibleMap) else SlotSwap(given)
+    if max(element.slots) >= num_slots:
+        raise ValueError(
+            f"element {position} uses slot {max(element.slots)}, but there are {num_slots} slots"
+        )
+    if isinstance(element, ReversibleMap) and (wrong := element.unreturned_input()) is not None:
+        name = "a truth table" if element.gate is None else f"gate '{element.gate.name}'"
+        raise ValueError(
+            f"element {position} ({name} on bits {element.slots}) is not an involution: applied "
+            f"twice it turns {wrong} into {element.table[element.table[wrong]]}"
+        )
+    return element
