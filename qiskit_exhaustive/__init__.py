@@ -1,1 +1,61 @@
-"""Circuits that never leave the feasible set and can reach every solution in it."""
+"""Circuits that never leave the feasible set and can reach every solution in it.
+
+The names in ``__all__`` and the module :mod:`qiskit_exhaustive.plots` are public.
+"""
+
+from ._extras import MissingExtraError
+from ._limits import TooLargeError
+from ._version import __version__
+from .circuits._ansatz import ParametrizedAnsatz
+from .circuits._coupling import ancilla_chain_coupling_map, star_chain_coupling_map
+from .circuits._decoding import Decoded
+from .circuits._evolution import InvolutionEvolutionGate, OneHotSwapEvolutionGate
+from .circuits._plugins import ParitySynthesis
+from .circuits._qaoa import SwapMixerQAOA
+from .circuits._swap_gates import AdjacentSwapGate, RegisterSwapGate, StrideSwapGate
+from .formats._tour import read_tour, write_tour
+from .problems._baselines import brute_force, held_karp, two_opt
+from .problems._forms import QuadraticForm
+from .problems._problem import Problem
+from .problems._tsp import TSP
+from .sequences._involutions import BitFlip, ReversibleMap, SlotSwap
+from .sequences._sequence import (
+    GeneratingSequence,
+    binary_insertion_sequence,
+    bubble_sort_sequence,
+    odd_even_sequence,
+    waksman_sequence,
+)
+
+__all__ = [
+    "TSP",
+    "AdjacentSwapGate",
+    "BitFlip",
+    "Decoded",
+    "GeneratingSequence",
+    "InvolutionEvolutionGate",
+    "MissingExtraError",
+    "OneHotSwapEvolutionGate",
+    "ParametrizedAnsatz",
+    "ParitySynthesis",
+    "Problem",
+    "QuadraticForm",
+    "RegisterSwapGate",
+    "ReversibleMap",
+    "SlotSwap",
+    "StrideSwapGate",
+    "SwapMixerQAOA",
+    "TooLargeError",
+    "__version__",
+    "ancilla_chain_coupling_map",
+    "binary_insertion_sequence",
+    "brute_force",
+    "bubble_sort_sequence",
+    "held_karp",
+    "odd_even_sequence",
+    "read_tour",
+    "star_chain_coupling_map",
+    "two_opt",
+    "waksman_sequence",
+    "write_tour",
+]

@@ -1,0 +1,129 @@
+"""The paper's exhaustive, feasibility-respecting ansatz."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+from math import pi
+from typing import Any
+
+import numpy as np
+from qiskit.circuit import ParameterVector, QuantumCircuit
+
+from .._checks import Floats, Seed
+from ..problems._problem import Problem, Solution
+from ..sequences._sequence import GeneratingSequence, named_sequence
+from ._encoded import EncodedCircuits
+
+
+class ParametrizedAnsatz(EncodedCircuits):
+    """A factory for V(θ) = exp(−iθ_d H_d) ⋯ exp(−iθ_1 H_1) W.
+
+    W is a layer of X gates that prepares one feasible solution, and the H_i are the involutions
+    of a generating sequence. No angles leave the feasible set, and angles in {0, π/2} reach any
+    solution with certainty. Elements that move nothing reached before them are dropped.
+
+    Args:
+        problem: What to solve, such as a :class:`TSP`.
+        sequence: ``"binary_insertion"``, ``"bubble_sort"``, ``"waksman"``, ``"odd_even"`` or a
+            :class:`GeneratingSequence`. The default is the problem's own sequence if it has one,
+            and otherwise binary insertion.
+        encoding: ``"binary"`` (least significant bit first) or ``"one_hot"``.
+        initial: The solution that W prepares; by default slot t holds item t.
+        qubit_layout: With n slots of r qubits, bit k of slot t is qubit k·n + t in
+            ``"column_major"``, which puts adjacent swaps on neighbouring qubits, and t·r + k in
+            ``"row_major"``.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        sequence: str | GeneratingSequence | None = None,
+        encoding: str = "binary",
+        initial: Sequence[Any] | None = None,
+        *,
+        qubit_layout: str = "column_major",
+    ) -> None:
+        super().__init__(problem, encoding, qubit_layout)
+        self._start = tuple(problem.start if initial is None else problem.arrangement_of(initial))
+        self._sequence = _resolve(sequence, problem, self._start).without_idle(self._start)
+        self._elements = self._sequence.elements
+        self._check_elements()
+
+    @property
+    def sequence(self) -> GeneratingSequence:
+        """The involutions, one for each angle."""
+        return self._sequence
+
+    @property
+    def initial(self) -> Solution:
+        """The solution at all angles 0."""
+        return self.problem.solution_of(self._start)
+
+    @property
+    def num_parameters(self) -> int:
+        """The number d of angles."""
+        return len(self.sequence)
+
+    def circuit(self, synthesis: str = "fredkin", flatten: bool = False) -> QuantumCircuit:
+        """Return a new circuit without measurements, with its parameters in the order applied.
+
+        Args:
+            synthesis: ``"fredkin"`` is the paper's construction. ``"parity"`` has the fewest
+                gates with the same one ancilla, ``"parallel"`` trades ancillas for depth, and
+                ``"givens"`` (one-hot only) has no ancilla. All give the same state.
+            flatten: Use standard gates only, instead of one gate for each angle. Aer runs such a
+                circuit without transpiling.
+        """
+        placed, num_ancillas = self._place(synthesis)
+        circuit = self._initial_circuit(self.sequence.name, num_ancillas)
+        for element, theta in zip(placed, ParameterVector("θ", len(placed)), strict=True):
+            element.append_to(circuit, theta, synthesis, flatten)
+        return circuit
+
+    def angles_for(self, solution: Sequence[Any]) -> Floats:
+        """Return angles in {0, π/2} that prepare ``solution`` with probability 1."""
+        bits = self.sequence.factor(self.problem.arrangement_of(solution), self._start)
+        return pi / 2 * np.array(bits, dtype=float)
+
+    def initial_point(self, seed: Seed = None) -> Floats:
+        """Return angles to start an optimiser from: π/4, or within π/8 of it if given a seed.
+
+        At π/4 each element is applied and skipped with equal weight. All angles 0 would be a
+        stationary point of every cost.
+        """
+        centre = np.full(self.num_parameters, pi / 4)
+        if seed is None:
+            return centre
+        return centre + np.random.default_rng(seed).uniform(-pi / 8, pi / 8, len(centre))
+
+    def __repr__(self) -> str:
+        return (
+            f"<ParametrizedAnsatz {self.sequence.name}, {self.encoding}: "
+            f"{self.num_parameters} angles on {self.num_data_qubits} data qubits>"
+        )
+
+
+def _resolve(
+    sequence: str | GeneratingSequence | None, problem: Problem, start: tuple[int, ...]
+) -> GeneratingSequence:
+    if sequence is None:
+        sequence = "binary_insertion" if problem.sequence is None else problem.sequence
+    if isinstance(sequence, GeneratingSequence):
+        if sequence.num_slots != len(start):
+            raise ValueError(
+                f"the sequence has {sequence.num_slots} slots, but the problem has {len(start)} "
+                "(a TSP with a fixed last city has one slot fewer than cities)"
+            )
+        return sequence
+    named = named_sequence(sequence, len(start))
+    if problem.sequence is not None:
+        raise ValueError(
+            f"the problem has its own involutions, and {sequence} could leave its feasible set; "
+            "leave out the sequence"
+        )
+    ((commonest, count),) = Counter(start).most_common(1)
+    if count == 1:
+        return named
+    # With the commonest item in the last slots, binary insertion's first stages are idle.
+    return named.on(sorted(range(len(start)), key=lambda slot: start[slot] == commonest))

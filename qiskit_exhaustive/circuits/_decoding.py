@@ -1,0 +1,113 @@
+"""From measured bits to solutions."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+from numbers import Integral
+
+import numpy as np
+from qiskit.circuit import QuantumCircuit
+from qiskit.primitives import BitArray
+from qiskit.transpiler import TranspileLayout
+
+from .._checks import Booleans, Floats, Integers, real_array
+from ..problems._problem import Problem, Solution
+from ._encoding import Encoding
+
+Counts = Mapping[str, float] | Mapping[int, float] | BitArray
+
+
+@dataclass(frozen=True)
+class Decoded:
+    """Measured solutions. The probabilities and the infeasible share add up to 1."""
+
+    probabilities: dict[Solution, float]
+    """Each feasible solution's share of all shots, the most frequent first."""
+
+    infeasible: float
+    """The share of shots that hold no feasible solution or have a raised ancilla."""
+
+    raised_ancilla: float = 0.0
+    """The part of :attr:`infeasible` in which an ancilla was measured as 1."""
+
+
+def unpack(measured: BitArray) -> Booleans:
+    """Return the bits with shape (*shape, shots, bits), classical bit 0 first."""
+    packed = measured.array[..., ::-1]
+    return np.unpackbits(packed, axis=-1, count=measured.num_bits, bitorder="little").view(bool)
+
+
+def feasible_rows(
+    problem: Problem, encoding: Encoding, bits: Booleans
+) -> tuple[Integers, Booleans]:
+    """Return the arrangement in each row of ``bits``, and whether it is feasible."""
+    arrangements, feasible = encoding.decode(bits)
+    feasible[feasible] = problem.contains(arrangements[feasible])
+    return arrangements, feasible
+
+
+def decode(
+    problem: Problem,
+    encoding: Encoding,
+    counts: Counts,
+    widths: Collection[int],
+    layout: TranspileLayout | QuantumCircuit | None = None,
+) -> Decoded:
+    """Decode ``counts`` of a circuit whose width is one of ``widths``."""
+    if isinstance(layout, QuantumCircuit):
+        layout = layout.layout
+    if layout is not None:
+        bits, shares = _outcomes(counts, [len(layout.initial_layout)])
+        bits = bits[:, layout.final_index_layout()]
+    else:
+        bits, shares = _outcomes(counts, widths)
+    arrangements, feasible = feasible_rows(problem, encoding, bits)
+    found: dict[Solution, float] = {}
+    for row, share in zip(arrangements[feasible].tolist(), shares[feasible].tolist(), strict=True):
+        if share:
+            solution = problem.solution_of(row)
+            found[solution] = found.get(solution, 0.0) + share
+    return Decoded(
+        dict(sorted(found.items(), key=lambda entry: -entry[1])),
+        float(shares[~feasible].sum()),
+        float(shares[bits[:, encoding.num_qubits :].any(axis=1)].sum()),
+    )
+
+
+def _outcomes(counts: Counts, widths: Collection[int]) -> tuple[Booleans, Floats]:
+    """Return the different outcomes as rows of bits, and their shares."""
+    if isinstance(counts, BitArray):
+        if counts.size != 1:
+            raise ValueError(
+                f"the BitArray holds the shots of {counts.size} circuits; decode one at a time"
+            )
+        counts = counts.get_counts()
+    if not isinstance(counts, Mapping):
+        raise ValueError(
+            f"cannot decode a {type(counts).__name__}; pass counts, or a BitArray such as "
+            "result[0].data.meas"
+        )
+    weights = real_array(list(counts.values()), "the counts")
+    if weights.sum() <= 0 or (weights < 0).any():
+        raise ValueError("the counts are empty or negative; there is nothing to decode")
+    strings = [_bit_string(key, max(widths)) for key in counts]
+    found = {len(string) for string in strings}
+    if len(found) > 1 or not found <= set(widths):
+        raise ValueError(
+            f"the outcomes have {' and '.join(map(str, sorted(found)))} bits, but "
+            f"{' or '.join(map(str, sorted(set(widths))))} are expected; call measure_all() once, "
+            "before transpiling, or pass layout= if you measured after transpiling"
+        )
+    digits = np.frombuffer("".join(strings).encode(), dtype=np.uint8).reshape(len(strings), -1)
+    return digits[:, ::-1] == ord("1"), weights / weights.sum()
+
+
+def _bit_string(key: object, width: int) -> str:
+    if isinstance(key, str) and key.startswith("0x"):
+        key = int(key, 16)
+    text = format(int(key), f"0{width}b") if isinstance(key, Integral) else str(key)
+    text = text.replace(" ", "")
+    if text.strip("01"):
+        raise ValueError(f"the outcome {key!r} is not a bit string")
+    return text

@@ -1,0 +1,125 @@
+"""What every family of circuits for a problem shares: qubits, cost operator and decoding."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+from qiskit.circuit import AncillaRegister, QuantumCircuit, QuantumRegister
+from qiskit.quantum_info import SparsePauliOp
+from qiskit.transpiler import TranspileLayout
+
+from .._checks import choice, indices
+from .._limits import TooLargeError
+from ..problems._problem import Problem
+from ..sequences._involutions import Involution, only_swaps
+from ._decoding import Counts, Decoded, decode
+from ._element_gates import PlacedElement, place_elements
+from ._encoding import Encoding
+from ._operators import cost_operator
+from ._syntheses import SYNTHESES
+
+MAX_QUBIT_SWAPS = 500_000
+
+
+class EncodedCircuits:
+    """Base class of :class:`ParametrizedAnsatz` and :class:`SwapMixerQAOA`."""
+
+    _elements: Sequence[Involution]
+    _start: tuple[int, ...]
+
+    def __init__(self, problem: Problem, encoding: str, qubit_layout: str) -> None:
+        if not isinstance(problem, Problem):
+            raise ValueError(
+                f"expected a problem such as TSP(weights), not a {type(problem).__name__}"
+            )
+        if not indices(getattr(problem, "start", ()), "the problem's start"):
+            raise ValueError("the problem needs an attribute 'start': one feasible arrangement")
+        self._problem = problem
+        self._encoding = Encoding(problem.num_slots, problem.num_items, encoding, qubit_layout)
+
+    @property
+    def problem(self) -> Problem:
+        """The problem that the circuits are for."""
+        return self._problem
+
+    @property
+    def encoding(self) -> str:
+        """``"binary"`` or ``"one_hot"``."""
+        return self._encoding.kind
+
+    @property
+    def qubit_layout(self) -> str:
+        """``"column_major"`` or ``"row_major"``."""
+        return self._encoding.layout
+
+    @property
+    def num_data_qubits(self) -> int:
+        """The number of qubits that hold the solution. Ancillas come after them."""
+        return self._encoding.num_qubits
+
+    @property
+    def syntheses(self) -> tuple[str, ...]:
+        """The syntheses that apply. ``"givens"`` needs one-hot registers with different items."""
+        distinct = len(set(self._start)) == len(self._start)
+        one_hot = self.encoding == "one_hot" and distinct
+        return tuple(name for name in SYNTHESES if one_hot or name != "givens")
+
+    def cost_operator(self, synthesis: str = "fredkin") -> SparsePauliOp:
+        """Return the diagonal operator that equals the cost on every feasible state.
+
+        It is as wide as ``circuit(synthesis)``. For a transpiled circuit use
+        ``operator.apply_layout(transpiled.layout)``, unless ``VQE`` transpiles for you.
+
+        Raises:
+            ValueError: If the cost has no compact Pauli form.
+        """
+        return cost_operator(self.problem, self._encoding, self._width(synthesis))
+
+    def decode(
+        self, counts: Counts, layout: TranspileLayout | QuantumCircuit | None = None
+    ) -> Decoded:
+        """Return each measured solution's share of the shots, and the infeasible share.
+
+        Args:
+            counts: Counts or probabilities by bit string or integer, or a ``BitArray``, of a
+                circuit on which ``measure_all()`` was called.
+            layout: The transpiled circuit or its layout, if the measurements were added after
+                transpiling, as ``SamplingVQE`` does. The bits are then in physical order.
+        """
+        widths = {self.num_data_qubits, *map(self._width, self.syntheses)}
+        return decode(self.problem, self._encoding, counts, widths, layout)
+
+    def _place(self, synthesis: str) -> tuple[list[PlacedElement], int]:
+        """Return the elements with their qubits, and the number of ancillas."""
+        if choice(synthesis, SYNTHESES, "synthesis") not in self.syntheses:
+            raise ValueError(
+                "the givens synthesis needs encoding='one_hot' and items that do not repeat; "
+                "use 'parity'"
+            )
+        swaps = sum(len(e.slots) for e in self._elements) * self._encoding.register_size // 2
+        if swaps > MAX_QUBIT_SWAPS:
+            raise TooLargeError(
+                f"the circuit would exchange {swaps:,} pairs of qubits, in about {8 * swaps:,} "
+                f"two-qubit gates, and the limit is {MAX_QUBIT_SWAPS:,} pairs; use the waksman "
+                "sequence, the binary encoding or a smaller instance"
+            )
+        return place_elements(self._elements, self._encoding, synthesis)
+
+    def _width(self, synthesis: str) -> int:
+        return self.num_data_qubits + self._place(synthesis)[1]
+
+    def _check_elements(self) -> None:
+        if not only_swaps(self._elements) and self._encoding.register_size != 1:
+            raise ValueError(
+                "bit flips and reversible maps need slots that hold one bit, in the binary encoding"
+            )
+
+    def _initial_circuit(self, name: str, num_ancillas: int) -> QuantumCircuit:
+        """Return the registers and the X layer."""
+        circuit = QuantumCircuit(QuantumRegister(self.num_data_qubits, "q"), name=name)
+        if num_ancillas:
+            circuit.add_register(AncillaRegister(num_ancillas, "ancilla"))
+        for qubit in np.flatnonzero(self._encoding.encode(np.array(self._start))).tolist():
+            circuit.x(qubit)
+        return circuit

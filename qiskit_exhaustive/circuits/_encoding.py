@@ -1,0 +1,76 @@
+"""How arrangements are written on qubits."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from .._checks import Booleans, Integers, choice
+
+ENCODINGS = ("binary", "one_hot")
+QUBIT_LAYOUTS = ("column_major", "row_major")
+
+
+def register_qubits(num_registers: int, size: int, layout: str) -> Integers:
+    """Return the qubit of bit k of register t at ``[t, k]``."""
+    qubits = np.arange(num_registers * size)
+    if choice(layout, QUBIT_LAYOUTS, "qubit layout") == "column_major":
+        return qubits.reshape(size, num_registers).T
+    return qubits.reshape(num_registers, size)
+
+
+@dataclass(frozen=True)
+class Encoding:
+    """One register for each slot, holding its item in binary or one-hot."""
+
+    num_slots: int
+    num_items: int
+    kind: str = "binary"
+    layout: str = "column_major"
+
+    def __post_init__(self) -> None:
+        choice(self.kind, ENCODINGS, "encoding")
+        choice(self.layout, QUBIT_LAYOUTS, "qubit layout")
+
+    @property
+    def register_size(self) -> int:
+        """The number of qubits for one slot."""
+        return self.num_items if self.kind == "one_hot" else (self.num_items - 1).bit_length()
+
+    @property
+    def num_qubits(self) -> int:
+        """The number of data qubits."""
+        return self.num_slots * self.register_size
+
+    @cached_property
+    def qubits(self) -> Integers:
+        """The qubit of bit k of slot t, at ``[t, k]``."""
+        return register_qubits(self.num_slots, self.register_size, self.layout)
+
+    @cached_property
+    def codes(self) -> Booleans:
+        """Bit k of item v, at ``[v, k]``."""
+        if self.kind == "one_hot":
+            return np.eye(self.num_items, dtype=bool)
+        return np.arange(self.num_items)[:, None] >> np.arange(self.register_size) & 1 == 1
+
+    def encode(self, arrangements: Integers) -> Booleans:
+        """Return the data qubits' values; the last axis of ``arrangements`` runs over slots."""
+        bits = np.empty((*arrangements.shape[:-1], self.num_qubits), dtype=bool)
+        bits[..., self.qubits] = self.codes[arrangements]
+        return bits
+
+    def decode(self, bits: Booleans) -> tuple[Integers, Booleans]:
+        """Return the arrangement in each row of ``bits``, and whether the row holds one.
+
+        Columns after the data qubits are ancillas, which must be 0.
+        """
+        registers = bits[:, self.qubits]
+        if self.kind == "one_hot":
+            items, readable = registers.argmax(axis=2), registers.sum(axis=2) == 1
+        else:
+            items = sum(registers[..., k].astype(np.int32) << k for k in range(self.register_size))
+            readable = items < self.num_items
+        return items, readable.all(axis=1) & ~bits[:, self.num_qubits :].any(axis=1)
