@@ -199,7 +199,7 @@ def _decode(content: bytes, encoding: str | None, origin: Document) -> tuple[str
         return content.decode(codec or "utf-8"), ()
     except LookupError:
         raise origin.error(
-            f"{quote(codec)} is not a text encoding; use a name as in {option('encoding', 'cp1250')}"
+            f"{quote(codec)} is no text encoding; name one as in {option('encoding', 'cp1250')}"
         ) from None
     except UnicodeError as error:
         if codec:

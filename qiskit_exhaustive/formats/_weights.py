@@ -47,7 +47,7 @@ def summarise(weights: Floats) -> str:
     """Say how many cities a matrix has, whether it is symmetric, and what it lacks."""
     symmetric = np.array_equal(weights, weights.T)
     summary = f"{len(weights)} cities, {'symmetric' if symmetric else 'asymmetric'}"
-    missing = np.count_nonzero(np.isinf(weights)) // (2 if symmetric else 1)
+    missing = int(np.isinf(weights).sum()) // (2 if symmetric else 1)
     return f"{summary}, {missing} missing edge{'s' * (missing > 1)}" if missing else summary
 
 

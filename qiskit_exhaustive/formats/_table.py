@@ -1,0 +1,197 @@
+"""Separation of a table's data from its title, header, size line and footer."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+
+from qiskit_exhaustive.formats._cells import (
+    SEPARATOR,
+    Grid,
+    Row,
+    is_number,
+    is_word,
+    whole_numbers,
+)
+from qiskit_exhaustive.formats._columns import column_roles, kind_of_columns
+from qiskit_exhaustive.formats._distances import check_size
+from qiskit_exhaustive.formats._source import option
+
+_MAX_PREAMBLE = 40
+_SAMPLED_COLUMNS = 12
+
+
+@dataclass(frozen=True)
+class Table:
+    """The parts of a table.
+
+    Attributes:
+        grid: All its rows, and where they came from.
+        rows: The rows of data. The first may still be a header of numbers.
+        header: The row of text above the data. It may turn out to be a title.
+        titles: The other rows above and below the data.
+        size: The number of cities that a size line states.
+        margin: The number of empty columns that were cut off at the left.
+    """
+
+    grid: Grid
+    rows: list[Row]
+    header: Row | None
+    titles: list[Row]
+    size: int | None
+    margin: int
+
+    def error(self, message: str, row: Row, column: int | None = None) -> ValueError:
+        """Return an error placed at a row or at one of its cells."""
+        return self.grid.error(message, row, None if column is None else column + self.margin)
+
+    def ambiguous(self, doubt: str, *kinds: str) -> ValueError:
+        """Return an error that names the values of the ``table`` option that settle a doubt."""
+        options = " or ".join(option("table", kind) for kind in kinds)
+        return self.grid.document.error(f"{doubt}; say which with {options}")
+
+    def check_size(self, cities: int) -> None:
+        """Refuse a number of cities that is beyond the limit."""
+        check_size(cities, self.grid.document.name)
+
+    def column(self, index: int) -> list[str]:
+        """Return one cell of each row of data."""
+        return [row.cell(index) for row in self.rows]
+
+
+def find_table(grid: Grid) -> Table:
+    """Find the data in a grid."""
+    start = _first_data_row(grid)
+    end = _end_of_data(grid.rows, start)
+    above, rows = grid.rows[:start], grid.rows[start:end]
+    header = _header(grid, above, rows[0])
+    # A lone label above the data is a city without numbers, as in the first row of a triangle.
+    if above and above[-1].width == 1 and _continues(header, rows, grid.spaced):
+        rows.insert(0, above.pop())
+    size = _stated_size(rows)
+    if size is not None:
+        check_size(size, str(grid.error("the size line", rows.pop(0))))
+        rows = _unwrap(rows, size)
+    titles = [row for row in above + grid.rows[end:] if row is not header]
+    margin = _margin(rows if header is None else [header, *rows])
+    if margin:
+        rows = [Row(row.number, row.text[margin:]) for row in rows]
+        header = header and Row(header.number, header.text[margin:])
+    return Table(grid, rows, header, titles, size, margin)
+
+
+def _sample(row: Row) -> list[str]:
+    return row.text.strip(SEPARATOR).split(SEPARATOR, _SAMPLED_COLUMNS)[:_SAMPLED_COLUMNS]
+
+
+def _is_text(row: Row) -> bool:
+    return all(is_word(cell) for cell in _sample(row) if cell)
+
+
+def _first_data_row(grid: Grid) -> int:
+    rows = grid.rows[:_MAX_PREAMBLE]
+    start = next((i for i in range(len(rows)) if _is_data(grid, i)), None)
+    if start is None:
+        raise grid.document.error(
+            "holds no table of numbers; give a TSPLIB file, a distance matrix, or coordinates"
+        )
+    # Remarks such as "Exported,2024" look like data, but a wider header follows them.
+    widest = 1
+    for index in range(start, len(rows) - 2):
+        if _is_text(rows[index]) and rows[index].width > widest and _is_data(grid, index + 1):
+            return index + 1
+        widest = max(widest, rows[index].width)
+    return start
+
+
+def _is_data(grid: Grid, index: int) -> bool:
+    row = grid.rows[index]
+    if _is_text(row):
+        return False
+    cells = _sample(row)
+    words = sum(map(is_word, cells))
+    if not words or index + 1 == len(grid.rows):
+        return not words or index == 0
+    following = grid.rows[index + 1]
+    if _is_text(following) and following.width > 1:
+        return False
+    if grid.spaced and re.fullmatch(r"\d+\0[^\W\d]{2,}|[^\W\d]+[:=]?\0(=\0)?\d+", row.text):
+        labelled = any(map(is_word, _sample(following)))  # else "5 cities" or "n = 5"
+        return labelled and following.width - row.width in (0, 1)
+    if row.width == following.width or (row.length == following.length and not grid.spaced):
+        return any(map(is_number, cells)) or words < 2
+    labelled = any(map(is_word, _sample(following)))
+    return abs(row.width - following.width) <= 1 and (labelled or 2 * words < len(cells))
+
+
+def _end_of_data(rows: list[Row], start: int) -> int:
+    """Return where the closing remarks begin; a lone city name is not one."""
+    labelled = any(is_word(_sample(row)[0]) for row in rows[start + 1 : start + 2])
+    end = len(rows)
+    while end > start + 1 and _is_text(last := rows[end - 1]):
+        if last.text.strip(SEPARATOR).upper() not in ("EOF", "END") and ":" not in last.text:
+            if labelled and len(last.text.replace(SEPARATOR, " ").split()) < 4:
+                break
+            if len(_sample(last)) > 1 and last.width == rows[start].width:
+                break
+        end -= 1
+    return end
+
+
+def _header(grid: Grid, above: list[Row], first: Row) -> Row | None:
+    wide = [row for row in above if len(_sample(row)) > 1]
+    comments = [row for row in grid.comments if _is_text(row) and row.width == first.width]
+    for row in reversed(comments + wide):
+        if row.width >= first.width - 1 and kind_of_columns(column_roles(_sample(row))):
+            return row
+    if not wide and not grid.spaced:
+        wide = comments
+    return wide[-1] if wide else None
+
+
+def _continues(header: Row | None, rows: list[Row], spaced: bool) -> bool:
+    """Return whether the data are labelled rows that a lone label above them belongs to."""
+    first = rows[0]
+    if not is_word(first.cell(0)):
+        return False
+    if first.width == 2 and len(rows) > 1 and rows[1].width == 3:
+        return is_number(first.cell(1)) and first.cell(1).strip("0.,") != ""
+    return header is not None and not spaced and header.length >= first.width
+
+
+def _stated_size(rows: list[Row]) -> int | None:
+    """Return the size in a first row like ``15`` or ``15 15``, unless that row is data."""
+    if len(rows) < 2 or rows[0].width > 2:
+        return None
+    numbers = [whole_numbers([cell]) for cell in rows[0].cells]
+    if not all(numbers) or not numbers[0] or numbers[0][0] < 2:
+        return None
+    widths = [row.width for row in rows]
+    if widths == list(range(widths[0], widths[0] + len(rows))) or widths == [2, 1]:
+        return None  # the tip of a triangle
+    if widths[0] == 2 and max(widths) == 2:
+        is_shape = numbers == [[len(rows) - 1], [2]] and all("." in r.text for r in rows[1:])
+        return numbers[0][0] if is_shape else None
+    if widths[0] == 2 and numbers[1] not in (numbers[0], [max(widths)], [len(rows) - 1]):
+        return None
+    return numbers[0][0]
+
+
+def _unwrap(rows: list[Row], size: int) -> list[Row]:
+    """Regroup a full matrix of a stated size whose rows wrap or share lines."""
+    if len(rows) == size or sum(row.width for row in rows) != size**2:
+        return rows
+    if any(is_word(row.cell(0)) for row in rows[:2]) or (size == 3 and len(rows) > 3):
+        return rows
+    regrouped: list[Row] = []
+    pending: list[str] = []
+    for row in rows:
+        pending += row.cells
+        while len(pending) >= size:
+            regrouped.append(Row.of(row.number, pending[:size]))
+            del pending[:size]
+    return regrouped
+
+
+def _margin(rows: list[Row]) -> int:
+    return min(len(row.text) - len(row.text.lstrip(SEPARATOR)) for row in rows)
