@@ -1,0 +1,138 @@
+"""What the compiler knows about a device: its working gates and their errors."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from qiskit.circuit import Gate, Measure, QuantumCircuit
+from qiskit.circuit.library import get_standard_gate_name_mapping
+from qiskit.providers import BackendV2
+from qiskit.transpiler import CouplingMap, Target
+
+Backend = BackendV2 | Target | CouplingMap
+
+BROKEN = 0.5
+"""A gate or a measurement with at least this error is not used."""
+
+_DEFAULT_BASIS = ["cz", "rz", "sx", "x", "measure"]
+_ENTANGLERS = {"cz", "cx", "ecr"}
+
+
+@dataclass(frozen=True, eq=False)
+class Device:
+    """A target, seen without its faulty qubits and couplers."""
+
+    name: str
+    source: Target
+
+    @classmethod
+    def of(cls, backend: Backend) -> Device:
+        """Describe a backend, a target or a coupling map, which gets the gates CZ, RZ, SX and X."""
+        if isinstance(backend, BackendV2):
+            return cls(backend.name, backend.target)
+        if isinstance(backend, Target):
+            return cls("the target", backend)
+        if isinstance(backend, CouplingMap):
+            target = Target.from_configuration(_DEFAULT_BASIS, backend.size(), backend)
+            return cls("the coupling map", target)
+        raise ValueError(
+            f"expected a backend, a Target or a CouplingMap, not a {type(backend).__name__}"
+        )
+
+    @cached_property
+    def couplers(self) -> dict[tuple[int, int], float] | None:
+        """The error of each coupler (low, high) of the largest working part; None if all-to-all."""
+        errors: dict[tuple[int, int], float] = {}
+        for operation, properties in self._operations:
+            if operation.num_qubits == 2:
+                if None in properties:
+                    return None
+                for qubits, entry in properties.items():
+                    edge = min(qubits), max(qubits)
+                    errors[edge] = min(errors.get(edge, 1.0), _error(entry))
+        part = _largest_part(list(errors))
+        return {edge: errors[edge] for edge in sorted(errors) if edge[0] in part}
+
+    @cached_property
+    def capacity(self) -> float:
+        """The number of qubits that one circuit can use."""
+        if self.couplers is None:
+            return self.source.num_qubits or math.inf
+        return len({qubit for edge in self.couplers for qubit in edge}) or min(
+            1, self.source.num_qubits or 0
+        )
+
+    def target(self, width: int) -> Target:
+        """Return the working one- and two-qubit gates, for a circuit of ``width`` qubits.
+
+        A simulator without a coupling map is cut to that width, so it gets no idle qubits.
+        """
+        size = width if self.couplers is None else self.source.num_qubits
+        target = Target(num_qubits=size, dt=self.source.dt)
+        for operation, properties in self._operations:
+            kept = {q: entry for q, entry in properties.items() if q is None or max(q) < size}
+            target.add_instruction(operation, kept)
+        return target
+
+    def error(self, name: str, qubits: tuple[int, ...]) -> float:
+        """Return the error of one instruction, or 0 if the target gives none."""
+        return _error(self.source[name].get(qubits)) if name in self.source else 0.0
+
+    def log_fidelity(self, circuit: QuantumCircuit) -> float | None:
+        """Return the logarithm of the product of all fidelities; None without error data."""
+        if not any(_error(e) for _, properties in self._operations for e in properties.values()):
+            return None
+        index = {qubit: position for position, qubit in enumerate(circuit.qubits)}
+        errors = (self.error(i.name, tuple(index[q] for q in i.qubits)) for i in circuit.data)
+        return sum(math.log(max(1 - error, 1e-300)) for error in errors)
+
+    @cached_property
+    def _operations(self) -> list[tuple[Any, dict[Any, Any]]]:
+        """The instructions to compile to, each with the places where it works."""
+        offered = list(self._offered())
+        faulty = set()
+        for operation, properties in offered:
+            if operation.name in ("measure", "sx") and None not in properties:
+                working = {q for (q,), entry in properties.items() if _error(entry) < BROKEN}
+                faulty |= set(range(self.source.num_qubits)) - working
+        usable = []
+        for operation, properties in offered:
+            if operation.num_qubits == 2:
+                properties = {
+                    qubits: entry
+                    for qubits, entry in properties.items()
+                    if _error(entry) < BROKEN and faulty.isdisjoint(qubits or ())
+                }
+            if properties:
+                usable.append((operation, properties))
+        return usable
+
+    def _offered(self) -> Iterator[tuple[Any, dict[Any, Any]]]:
+        # Parametrised entanglers are left out where there is a fixed one: devices bound their
+        # angles, and Aer reads an unbound controlled rotation as the angle 0.
+        names = set(self.source.operation_names)
+        entanglers = names & _ENTANGLERS or names
+        for name in sorted(names.intersection(get_standard_gate_name_mapping())):
+            operation = self.source.operation_from_name(name)
+            if isinstance(operation, Gate | Measure) and (
+                operation.num_qubits == 1 or (operation.num_qubits == 2 and name in entanglers)
+            ):
+                yield operation, dict(self.source[name])
+
+
+def _error(properties: Any) -> float:
+    return getattr(properties, "error", None) or 0.0
+
+
+def _largest_part(edges: list[tuple[int, int]]) -> set[int]:
+    parts: dict[int, set[int]] = {}
+    for a, b in edges:
+        small, large = sorted((parts.setdefault(a, {a}), parts.setdefault(b, {b})), key=len)
+        if small is not large:
+            large |= small
+            parts.update(dict.fromkeys(small, large))
+    return max(parts.values(), key=len, default=set())
