@@ -1,0 +1,80 @@
+"""Facility location."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._checks import Floats, Integers, integer, real_array
+from ._problem import frozen
+from ._selection import SubsetProblem, one_each
+
+_DISTANCES_PER_BATCH = 2**18
+
+
+class PMedian(SubsetProblem):
+    """Minimise Σ_c demands[c]·min_{s ∈ S} distances[c, s] + Σ_{s ∈ S} opening_costs[s].
+
+    S is a set of p open sites, and each client c uses the nearest. A solution is the sorted tuple
+    of the open sites. The minimum has no compact Pauli form, so there is no cost operator.
+
+    Args:
+        distances: One row for each client and one column for each site.
+        p: How many sites to open, fewer than there are.
+        demands: The weight of each client; by default 1.
+        opening_costs: The cost of opening each site; by default 0.
+        names: One name for each site.
+
+    Raises:
+        ValueError: If the sizes do not agree, a number is not finite, a demand is negative or p
+            is out of range.
+    """
+
+    def __init__(
+        self,
+        distances: ArrayLike,
+        p: int,
+        demands: ArrayLike | None = None,
+        opening_costs: ArrayLike | None = None,
+        names: Iterable[Any] | None = None,
+    ) -> None:
+        self.distances = frozen(real_array(distances, "the distances"))
+        if self.distances.ndim != 2 or not self.distances.size:
+            raise ValueError(
+                f"the distances have the shape {self.distances.shape}; give a matrix with one row "
+                "for each client and one column for each site"
+            )
+        clients, sites = self.distances.shape
+        self.p = integer(p, "p", 1)
+        self.demands = one_each(demands, clients, "the demands", "client", default=1, signed=False)
+        self.opening_costs = one_each(opening_costs, sites, "the opening costs", "site", default=0)
+        super().__init__(sites, self.p, names, "sites")
+
+    def cost(self, solution: Sequence[int]) -> float:
+        """Return the cost of the open sites, given in any order."""
+        return float(self._costs(np.array([self._chosen(solution)]))[0])
+
+    def nearest_sites(self, solution: Sequence[int]) -> tuple[int, ...]:
+        """Return the open site that serves each client; of equally near ones the first."""
+        sites = self._chosen(solution)
+        return tuple(sites[index] for index in self.distances[:, sites].argmin(axis=1))
+
+    def objective(self, arrangements: Integers) -> Floats:
+        """Return the cost of each row."""
+        sites = self.solutions_of(arrangements)
+        batches = 1 + sites.size * len(self.distances) // _DISTANCES_PER_BATCH
+        return np.concatenate([self._costs(batch) for batch in np.array_split(sites, batches)])
+
+    def _costs(self, sites: Integers) -> Floats:
+        nearest = self.distances.T[sites.T].min(axis=0)
+        return (nearest * self.demands).sum(axis=1) + self.opening_costs[sites].sum(axis=1)
+
+    def _arguments(self) -> dict[str, Any]:
+        keys = ("distances", "p", "demands", "opening_costs", "names")
+        return {key: getattr(self, key) for key in keys}
+
+    def __repr__(self) -> str:
+        return f"<PMedian: {self.p} of {self.num_slots} sites, {len(self.distances)} clients>"

@@ -1,0 +1,93 @@
+"""The quadratic assignment problem."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._checks import Integers, permutation, real_array, square_matrix
+from ..formats._qaplib import QapData, read_qap
+from ..formats._source import Source
+from ._forms import QuadraticForm
+from ._problem import Problem, frozen
+
+
+class QAP(Problem):
+    """Minimise Σ flows[i, j]·distances[p[i], p[j]] + Σ linear[i, p[i]] over permutations p.
+
+    A solution is the tuple p: facility i goes to location ``p[i]``, and slot i holds that
+    location. The first sum runs over all i and j, the diagonal included.
+
+    Args:
+        flows: What facility i sends to facility j. It need not be symmetric.
+        distances: The cost of a unit of flow from one location to another.
+        linear: ``linear[i, a]`` is the cost of putting facility i at location a.
+
+    Raises:
+        ValueError: If the matrices are not square, finite and of one size of at least 2.
+    """
+
+    def __init__(
+        self, flows: ArrayLike, distances: ArrayLike, linear: ArrayLike | None = None
+    ) -> None:
+        self.flows = frozen(square_matrix(flows, "the flows"))
+        self.distances = frozen(square_matrix(distances, "the distances"))
+        self.linear = None if linear is None else frozen(real_array(linear, "the linear costs"))
+        size = len(self.flows)
+        if size < 2:
+            raise ValueError(f"an assignment needs at least 2 facilities, but there are {size}")
+        for what, matrix in (("distances", self.distances), ("linear costs", self.linear)):
+            if matrix is not None and matrix.shape != (size, size):
+                raise ValueError(
+                    f"the flows have the shape {self.flows.shape} and the {what} {matrix.shape}; "
+                    "make them equal, with flows of 0 for a location that may stay empty"
+                )
+        self.start = tuple(range(size))
+
+    @classmethod
+    def from_file(cls, source: Source, *, encoding: str | None = None) -> QAP:
+        """Read a QAPLIB file: the size, the flows, the distances and perhaps linear costs.
+
+        Args:
+            source: A path, an open file, or ``"-"`` for standard input. It may be gzipped.
+            encoding: The text encoding, if it cannot be detected.
+        """
+        return cls._from_data(read_qap(source, encoding=encoding))
+
+    @classmethod
+    def _from_data(cls, data: QapData) -> QAP:
+        return cls(data.flows, data.distances, data.linear)
+
+    def cost(self, solution: Sequence[int]) -> float:
+        """Return the cost of putting each facility i at the location ``solution[i]``."""
+        places = np.array(self.arrangement_of(solution))
+        total = (self.flows * self.distances[np.ix_(places, places)]).sum()
+        if self.linear is not None:
+            total += self.linear[np.arange(len(places)), places].sum()
+        return float(total)
+
+    def solutions_of(self, arrangements: Integers) -> Integers:
+        """Return the assignment of each row, which is the row itself."""
+        return arrangements.astype(np.int64)
+
+    def arrangement_of(self, solution: Sequence[int]) -> tuple[int, ...]:
+        """Return the arrangement of an assignment, which is the assignment itself."""
+        return permutation(solution, self.num_slots, "an assignment")
+
+    def cost_form(self) -> QuadraticForm:
+        """Return the three matrices as a form."""
+        return QuadraticForm(self.flows, self.distances, self.linear)
+
+    def describe(self, solution: Sequence[int]) -> str:
+        """Return each facility with its location."""
+        places = enumerate(self.arrangement_of(solution))
+        return ", ".join(f"{facility} -> {location}" for facility, location in places)
+
+    def _arguments(self) -> dict[str, Any]:
+        return {"flows": self.flows, "distances": self.distances, "linear": self.linear}
+
+    def __repr__(self) -> str:
+        return f"<QAP: {self.num_slots} facilities>"

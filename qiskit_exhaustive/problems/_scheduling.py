@@ -1,0 +1,99 @@
+"""Scheduling as an ordering of jobs."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._checks import Floats, Integers, permutation, real_array
+from ._forms import QuadraticForm
+from ._problem import Problem, checked_names
+from ._selection import one_each
+
+
+class SingleMachineScheduling(Problem):
+    """Minimise Σ weights[j]·C_j, or with due dates Σ weights[j]·max(0, C_j − due_dates[j]).
+
+    One machine runs the jobs back to back from time 0, and C_j is the time at which job j ends.
+    A solution is the tuple of the jobs in the order run, and slot t holds the t-th job. The total
+    weighted completion time has a cost operator; the weighted tardiness has none.
+
+    Args:
+        durations: How long each job takes.
+        weights: What a unit of time costs for each job; by default 1.
+        due_dates: When each job should have ended.
+        names: One name for each job.
+
+    Raises:
+        ValueError: If the sizes do not agree, a number is not finite, a duration or weight is
+            negative, or there are fewer than 2 jobs.
+    """
+
+    def __init__(
+        self,
+        durations: ArrayLike,
+        weights: ArrayLike | None = None,
+        due_dates: ArrayLike | None = None,
+        names: Iterable[Any] | None = None,
+    ) -> None:
+        size = real_array(durations, "the durations").size
+        if size < 2:
+            raise ValueError(f"a schedule needs at least 2 jobs, but there are {size}")
+        self.durations = one_each(durations, size, "the durations", "job", signed=False)
+        self.weights = one_each(weights, size, "the weights", "job", default=1, signed=False)
+        self.due_dates = (
+            None if due_dates is None else one_each(due_dates, size, "the due dates", "job")
+        )
+        self.names = checked_names(names, size, "jobs")
+        self.start = tuple(range(size))
+
+    def cost(self, solution: Sequence[int]) -> float:
+        """Return the weighted completion time or tardiness of the jobs in this order."""
+        return float(self.objective(np.array([self.arrangement_of(solution)]))[0])
+
+    def completion_times(self, solution: Sequence[int]) -> Floats:
+        """Return C_j for each job j."""
+        order = list(self.arrangement_of(solution))
+        return self.durations[order].cumsum()[np.argsort(order)]
+
+    def solutions_of(self, arrangements: Integers) -> Integers:
+        """Return the order of each row, which is the row itself."""
+        return arrangements.astype(np.int64)
+
+    def arrangement_of(self, solution: Sequence[int]) -> tuple[int, ...]:
+        """Return the arrangement of an order of the jobs, which is that order."""
+        return permutation(solution, self.num_slots, "a schedule")
+
+    def cost_form(self) -> QuadraticForm | None:
+        """Return Σ_{s ≤ t} durations[x_s]·weights[x_t], or None if there are due dates."""
+        if self.due_dates is not None:
+            return None
+        return QuadraticForm(np.tri(self.num_slots).T, np.outer(self.durations, self.weights))
+
+    def objective(self, arrangements: Integers) -> Floats:
+        """Return the cost of each row."""
+        clock, total = np.zeros((2, len(arrangements)))
+        for jobs in arrangements.T:
+            clock += self.durations[jobs]
+            charged = clock if self.due_dates is None else (clock - self.due_dates[jobs]).clip(0)
+            total += self.weights[jobs] * charged
+        return total
+
+    def describe(self, solution: Sequence[int]) -> str:
+        """Return the jobs by name, in the order run."""
+        jobs = self.arrangement_of(solution)
+        return " -> ".join(self.names[job] if self.names else str(job) for job in jobs)
+
+    def reframed(self, rng: np.random.Generator) -> tuple[SingleMachineScheduling, Integers]:
+        """Run through the schedule in a random direction, which keeps neighbours together."""
+        return self, np.arange(self.num_slots)[:: rng.choice([1, -1])]
+
+    def _arguments(self) -> dict[str, Any]:
+        return {key: getattr(self, key) for key in ("durations", "weights", "due_dates", "names")}
+
+    def __repr__(self) -> str:
+        goal = "completion time" if self.due_dates is None else "tardiness"
+        return f"<SingleMachineScheduling: {self.num_slots} jobs, weighted {goal}>"

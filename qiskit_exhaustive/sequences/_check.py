@@ -1,0 +1,277 @@
+"""The check that a sequence is involutory, keeps a feasible set and is exhaustive on it."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .._checks import Booleans, Integers, indices
+from .._limits import TooLargeError, check_memory, magnitude
+from ._involutions import BitFlip, Involution, ReversibleMap, SlotSwap, only_swaps
+from ._reach import MAX_ENUMERATED, count_arrangements, item_type, reachable, row_keys
+from ._sequence import binary_insertion_sequence
+
+Arrangement = tuple[int, ...]
+Predicate = Callable[[Arrangement], Any]
+Feasible = Predicate | Iterable[str | Iterable[int]]
+
+_COPIES = 8  # of the listed arrangements, at the peak of sorting them
+_ROWS_PER_BATCH = 2**14
+
+
+@dataclass(frozen=True)
+class SequenceReport:
+    """What :func:`check_sequence` found. It is true if all three properties hold.
+
+    The properties are examined in the order below. Those after the first that fails are None.
+    """
+
+    involutory: bool
+    """Whether each element is its own inverse."""
+
+    keeps_feasible: bool | None
+    """Whether each element maps every feasible arrangement to a feasible one."""
+
+    exhaustive: bool | None
+    """Whether applying or skipping each element once reaches every feasible arrangement."""
+
+    reason: str
+    """The finding, as one line."""
+
+    counterexample: tuple[int, ...] | None = None
+    """An arrangement that is not restored, is mapped out of the set, or is not reached."""
+
+    element: int | None = None
+    """The position of the element at fault, if a single one is."""
+
+    def __bool__(self) -> bool:
+        return bool(self.exhaustive)
+
+    def __str__(self) -> str:
+        return self.reason
+
+
+def check_sequence(
+    elements: Iterable[Involution | Iterable[Iterable[int]]],
+    start: str | Iterable[int],
+    feasible: Feasible | None = None,
+) -> SequenceReport:
+    """Check that h_i² = 1, that h_i(F) = F, and that {h_d^b_d ⋯ h_1^b_1(start) : b} = F.
+
+    Args:
+        elements: A :class:`GeneratingSequence`, or a list of :class:`SlotSwap`, :class:`BitFlip`,
+            :class:`ReversibleMap` and lists of slot pairs.
+        start: One feasible arrangement, slot 0 first. A ``str`` is a bit string in Qiskit's
+            order, with slot 0 last.
+        feasible: The set F, as a collection of arrangements or a predicate on tuples. The
+            predicate is asked about every bit string if ``start`` is one of at most 22 bits, and
+            otherwise about every reordering of ``start``. By default F holds all reorderings if
+            the elements are swaps, and otherwise all that repeating them in any order reaches.
+
+    Raises:
+        ValueError: If ``start`` is not feasible, or an element does not fit it.
+        TooLargeError: If the check could take more than five million arrangements.
+    """
+    origin, checked = as_arrangement(start, "the start"), []
+    for position, given in enumerate(elements):
+        element = _element(given, position, origin)
+        if isinstance(element, SequenceReport):
+            return element
+        checked.append(element)
+    if feasible is None:
+        return _check_closure(checked, origin)
+
+    if callable(feasible):
+        check_start(origin, feasible)
+        candidates, among = _candidates(checked, origin)
+        rows = candidates[satisfied(feasible, candidates)]
+    else:
+        members, among = as_members(feasible, len(origin)), ""
+        check_start(origin, members.__contains__)
+        rows = np.array(list(members), dtype=item_type(max(map(max, members))))
+        check_bits(checked, rows[rows.max(axis=1).argmax()].tolist())
+    allowed = RowSet(rows)
+    for position, element in enumerate(checked):
+        if not (kept := allowed.contains(element.apply(allowed.rows))).all():
+            before = allowed.rows[kept.argmin()]
+            reason = (
+                f"element {position} maps the feasible {_tuple(before)} to "
+                f"{_tuple(element.apply(before))}, which is not feasible"
+            )
+            return SequenceReport(True, False, None, reason, _tuple(before), position)
+    reached = RowSet(reachable(checked, origin))
+    missed = allowed.rows[~reached.contains(allowed.rows)]
+    return _coverage(len(reached.rows), f"{len(rows):,} feasible arrangements{among}", missed)
+
+
+class RowSet:
+    """A set of arrangements that answers for many rows at once."""
+
+    def __init__(self, rows: Integers) -> None:
+        self.rows = rows[np.argsort(row_keys(rows))]
+
+    def contains(self, rows: Integers) -> Booleans:
+        """Return for each row whether it is in the set."""
+        places = np.searchsorted(row_keys(self.rows), row_keys(rows.astype(self.rows.dtype)))
+        return (self.rows[places.clip(max=len(self.rows) - 1)] == rows).all(axis=1)
+
+    def escapes(self, element: Involution) -> Integers:
+        """Return the images under ``element`` that are not in the set."""
+        images = element.apply(self.rows)
+        return images[~self.contains(images)]
+
+
+def as_arrangement(given: str | Iterable[int], what: str) -> Arrangement:
+    """Return the items slot by slot; a ``str`` is a bit string with slot 0 last."""
+    if isinstance(given, str):
+        if not given or given.strip("01"):
+            raise ValueError(f"{what} {given!r} is not a bit string; use 0 and 1, or give a tuple")
+        return tuple(int(digit) for digit in reversed(given))
+    items = indices(given.tolist() if isinstance(given, np.ndarray) else given, what)
+    if not items:
+        raise ValueError(f"{what} is empty; give one item for each slot")
+    return items
+
+
+def as_members(feasible: Any, num_slots: int) -> frozenset[Arrangement]:
+    """Return a collection of arrangements as a set of tuples."""
+    if isinstance(feasible, str) or not isinstance(feasible, Iterable):
+        raise ValueError(f"feasible must be a predicate or a collection, not {feasible!r}")
+    members = set()
+    for given in feasible:
+        member = as_arrangement(given, "a feasible arrangement")
+        if len(member) != num_slots:
+            raise ValueError(
+                f"the feasible arrangement {member} has {len(member)} slots; give it "
+                f"{num_slots}, like the start"
+            )
+        members.add(member)
+        if len(members) > MAX_ENUMERATED:
+            raise TooLargeError(
+                f"the feasible set has more than {MAX_ENUMERATED:,} members; give a predicate"
+            )
+    return frozenset(members)
+
+
+def satisfied(predicate: Predicate, rows: Integers) -> Booleans:
+    """Return the truth of ``predicate`` for each row."""
+    batches = np.array_split(rows, 1 + len(rows) // _ROWS_PER_BATCH)
+    answers = (bool(predicate(tuple(row))) for batch in batches for row in batch.tolist())
+    return np.fromiter(answers, dtype=bool, count=len(rows))
+
+
+def check_start(start: Arrangement, predicate: Predicate) -> None:
+    """Refuse a start that is not feasible."""
+    if not predicate(start):
+        raise ValueError(f"the start {start} (slot 0 first) is not feasible; give one that is")
+
+
+def check_bits(elements: Iterable[Involution], arrangement: Sequence[int]) -> None:
+    """Refuse elements other than swaps unless every slot holds a bit."""
+    if max(arrangement) > 1 and not only_swaps(elements):
+        raise ValueError(
+            f"bit flips and reversible maps need slots that hold 0 or 1, unlike "
+            f"{tuple(arrangement)}; write the items as bits, or use swaps only"
+        )
+
+
+def _element(given: Any, position: int, start: Arrangement) -> Involution | SequenceReport:
+    """Return a checked element, or the report that it is not an involution."""
+    size = len(start)
+    if isinstance(given, SlotSwap | BitFlip | ReversibleMap):
+        check_bits([given], start)
+        _check_slots(given.slots, position, size)
+        if isinstance(given, ReversibleMap) and (wrong := given.unreturned_input()) is not None:
+            witness = np.array(start)
+            witness[list(given.slots)] = wrong >> np.arange(len(given.slots)) & 1
+            return _not_involutory(position, witness, given.apply(given.apply(witness)))
+        return given
+
+    pairs = list(given) if isinstance(given, Iterable) else []
+    if not pairs or not all(isinstance(pair, Iterable) for pair in pairs):
+        raise ValueError(
+            f"element {position} must be a SlotSwap, BitFlip, ReversibleMap or a list of pairs "
+            "such as [(0, 1)]; check Qiskit gates with CustomProblem(...).check()"
+        )
+    swaps = [SlotSwap([pair]) for pair in pairs]
+    witness = twice = np.arange(size)
+    for swap in swaps * 2:
+        _check_slots(swap.slots, position, size)
+        twice = swap.apply(twice)
+    if np.array_equal(twice, witness):
+        return SlotSwap(swap.slots for swap in swaps)
+    if not np.array_equal(np.take(start, twice), start):
+        witness = np.array(start)
+    return _not_involutory(position, witness, witness[twice])
+
+
+def _check_slots(slots: Sequence[int], position: int, size: int) -> None:
+    if max(slots) >= size:
+        raise ValueError(
+            f"element {position} uses slot {max(slots)}, but the start has slots 0 to {size - 1}"
+        )
+
+
+def _not_involutory(position: int, witness: Integers, twice: Integers) -> SequenceReport:
+    reason = (
+        f"element {position} is not an involution: applied twice it turns {_tuple(witness)} "
+        f"into {_tuple(twice)}"
+    )
+    return SequenceReport(False, None, None, reason, _tuple(witness), position)
+
+
+def _check_closure(elements: Sequence[Involution], start: Arrangement) -> SequenceReport:
+    """Check against the orbit of a group: a part of it is the whole if no generator leaves it."""
+    size = len(start)
+    generators: Sequence[Involution]
+    if only_swaps(elements):
+        total = count_arrangements(start)
+        _refuse_beyond_limit(total, size)
+        reached = reachable(elements, start)
+        whole = f"{total:,} reorderings of the start"
+        generators = [SlotSwap([(0, slot)]) for slot in range(1, size) if len(reached) < total]
+    else:
+        touched = {slot for element in elements for slot in element.slots}
+        _refuse_beyond_limit(2 ** min(len(elements), len(touched)), size)
+        reached = reachable(elements, start)
+        whole, generators = "arrangements that its elements generate", elements
+    escapes = map(RowSet(reached).escapes, generators) if generators else ()
+    return _coverage(len(reached), whole, next(filter(len, escapes), reached[:0]))
+
+
+def _coverage(count: int, whole: str, missed: Integers) -> SequenceReport:
+    if not len(missed):
+        reason = f"the sequence is involutory, and keeps and reaches all the {whole}"
+        return SequenceReport(True, True, True, reason)
+    reason = f"the sequence reaches only {count:,} of the {whole}, and not {_tuple(missed[0])}"
+    return SequenceReport(True, True, False, reason, _tuple(missed[0]))
+
+
+def _candidates(elements: Sequence[Involution], start: Arrangement) -> tuple[Integers, str]:
+    """Return the arrangements to ask a predicate about, and words for them if they are not all."""
+    size = len(start)
+    if max(start) <= 1 and (2**size <= MAX_ENUMERATED or not only_swaps(elements)):
+        _refuse_beyond_limit(2**size, size)
+        return np.indices((2,) * size, dtype=np.uint8).reshape(size, -1).T, ""
+    _refuse_beyond_limit(count_arrangements(start), size)
+    commonest_last = [item for item, n in Counter(start).most_common()[::-1] for _ in range(n)]
+    sequence = binary_insertion_sequence(size).without_idle(commonest_last)
+    return reachable(sequence, commonest_last), " among the reorderings of the start"
+
+
+def _refuse_beyond_limit(count: int, num_slots: int) -> None:
+    remedy = "check a smaller instance, or give the feasible set as a collection if it is small"
+    if count > MAX_ENUMERATED:
+        raise TooLargeError(
+            f"the check would list up to {magnitude(count)} arrangements and is limited to "
+            f"{MAX_ENUMERATED:,}; {remedy}"
+        )
+    check_memory(_COPIES * count * num_slots, f"a check of {count:,} arrangements", remedy)
+
+
+def _tuple(row: Integers) -> Arrangement:
+    return tuple(row.tolist())
