@@ -8,6 +8,7 @@ from ._limits import TooLargeError
 from ._version import __version__
 from .circuits._ansatz import ParametrizedAnsatz
 from .circuits._coupling import ancilla_chain_coupling_map, star_chain_coupling_map
+from .circuits._custom import CustomProblem
 from .circuits._decoding import Decoded
 from .circuits._evolution import InvolutionEvolutionGate, OneHotSwapEvolutionGate
 from .circuits._plugins import ParitySynthesis
@@ -15,9 +16,15 @@ from .circuits._qaoa import SwapMixerQAOA
 from .circuits._swap_gates import AdjacentSwapGate, RegisterSwapGate, StrideSwapGate
 from .formats._tour import read_tour, write_tour
 from .problems._baselines import brute_force, held_karp, two_opt
+from .problems._facility import PMedian
 from .problems._forms import QuadraticForm
 from .problems._problem import Problem
+from .problems._qap import QAP
+from .problems._routing import VehicleRouting
+from .problems._scheduling import SingleMachineScheduling
+from .problems._selection import Selection
 from .problems._tsp import TSP
+from .sequences._check import SequenceReport, check_sequence
 from .sequences._involutions import BitFlip, ReversibleMap, SlotSwap
 from .sequences._sequence import (
     GeneratingSequence,
@@ -28,29 +35,37 @@ from .sequences._sequence import (
 )
 
 __all__ = [
+    "QAP",
     "TSP",
     "AdjacentSwapGate",
     "BitFlip",
+    "CustomProblem",
     "Decoded",
     "GeneratingSequence",
     "InvolutionEvolutionGate",
     "MissingExtraError",
     "OneHotSwapEvolutionGate",
+    "PMedian",
     "ParametrizedAnsatz",
     "ParitySynthesis",
     "Problem",
     "QuadraticForm",
     "RegisterSwapGate",
     "ReversibleMap",
+    "Selection",
+    "SequenceReport",
+    "SingleMachineScheduling",
     "SlotSwap",
     "StrideSwapGate",
     "SwapMixerQAOA",
     "TooLargeError",
+    "VehicleRouting",
     "__version__",
     "ancilla_chain_coupling_map",
     "binary_insertion_sequence",
     "brute_force",
     "bubble_sort_sequence",
+    "check_sequence",
     "held_karp",
     "odd_even_sequence",
     "read_tour",
