@@ -85,6 +85,7 @@ class Grid:
         form: How the cells were found, for the description.
         unit: What messages call a row.
         spaced: Whether spaces separate the cells, so that a title looks like a row of them.
+        exact: Whether all rows are data or a header, with no title, size line or footer.
         comments: The comment lines above the first row, split like rows.
         kind: The kind of table that the source declares, if it does.
         names: City names that the source gives apart from the rows.
@@ -95,6 +96,7 @@ class Grid:
     form: str
     unit: str = "line"
     spaced: bool = False
+    exact: bool = False
     comments: tuple[Row, ...] = ()
     kind: str | None = None
     names: tuple[str, ...] | None = None
@@ -156,14 +158,14 @@ def is_numbering(cells: Sequence[str]) -> bool:
 def parse_cells(cells: Sequence[str], decimal: str) -> Floats:
     """Return the value of each cell, with NaN for each one that is not a number."""
     joined = SEPARATOR.join(cells)
-    if "_" not in joined and (decimal == "." or "." not in joined):
+    if cells and "_" not in joined and (decimal == "." or "." not in joined):
         plain = cells if decimal == "." else joined.replace(",", ".").split(SEPARATOR)
         try:
             values = np.array([float(cell) if cell else math.nan for cell in plain])
         except ValueError:
             pass
         else:
-            for index in np.flatnonzero(np.isinf(values)):
+            for index in np.flatnonzero(np.isinf(values)).tolist():
                 values[index] = _parse_cell(cells[index], decimal)
             return values
     return np.array([_parse_cell(cell, decimal) for cell in cells])

@@ -157,5 +157,5 @@ def _join_names(cells: list[str]) -> list[str]:
         return _join_names(cells[:20]) + cells[20:]
     if sum(map(is_number, cells)) < 2:
         return cells
-    groups = itertools.groupby(cells, is_word)
+    groups = itertools.groupby(cells, lambda cell: is_word(cell) and cell not in "xX")
     return [cell for word, run in groups for cell in ([" ".join(run)] if word else run)]

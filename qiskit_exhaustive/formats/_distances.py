@@ -130,7 +130,7 @@ def _checked_points(coordinates: ArrayLike, metric: str) -> Floats:
     needed = _METRICS[metric][1]
     if needed not in (None, points.shape[1]):
         raise ValueError(f"{metric} needs {needed} coordinates per city, not {points.shape[1]}")
-    for city in np.flatnonzero(~np.isfinite(points).all(axis=1)):
+    for city in np.flatnonzero(~np.isfinite(points).all(axis=1)).tolist():
         raise ValueError(f"city {city} lies at {points[city].tolist()}; give finite coordinates")
     if metric == "great_circle":
         for city in off_the_globe(points):

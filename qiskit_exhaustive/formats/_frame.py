@@ -76,7 +76,7 @@ def find_frame(table: Table, kind: str | None) -> Frame:
     extra = max(row.width for row in rows) - offset - len(rows)
     if (
         (kind == "labelled-matrix" and labels is None)
-        or (labels is None and _repeats_header(header, following, extra))
+        or (labels is None and _repeats_header(header, following, rows, extra))
         or (extra == 1 and _is_index(rows, following, offset))
     ):
         # "City 1" falls into two cells where spaces separate them.
@@ -111,8 +111,19 @@ def _opens_with_header(table: Table, rows: list[Row], kind: str | None) -> bool:
         return False
     if whole_numbers([cell for cell in cells if not is_word(cell)]) is None:
         return False
-    labelled = max(row.width for row in body) > len(cells)
-    return _idle_diagonal(body, int(labelled)) or (labelled and _same_labels(cells, firsts))
+    if max(row.width for row in body) <= len(cells):
+        return _idle_diagonal(body, 0)
+    if _same_labels(cells, firsts) or _is_staircase(cells, firsts, body):
+        return True
+    return (all(map(is_word, firsts)) or (is_numbering(cells) and is_numbering(firsts))) and (
+        _idle_diagonal(body, 1)
+    )
+
+
+def _is_staircase(header: list[str], labels: list[str], rows: list[Row]) -> bool:
+    """Recognise a lower triangle that omits its first row and last column, as R prints it."""
+    widths = [row.width for row in rows]
+    return widths == list(range(2, len(rows) + 2)) and header[1 - len(rows) :] == labels[:-1]
 
 
 def _corner_is_no_diagonal(
@@ -156,12 +167,10 @@ def _same_labels(header: Sequence[str], labels: Sequence[str]) -> bool:
     return set(map(label_key, header[-len(labels) :])) == set(map(label_key, labels))
 
 
-def _repeats_header(header: Row | None, cells: list[str], extra: int) -> bool:
-    return (
-        header is not None
-        and (extra == 1 or (extra == 0 and header.width > len(cells)))
-        and _same_labels(header.cells, cells)
-    )
+def _repeats_header(header: Row | None, cells: list[str], rows: list[Row], extra: int) -> bool:
+    if header is None or not (extra == 1 or (extra == 0 and header.width > len(cells))):
+        return False
+    return _same_labels(header.cells, cells) or _is_staircase(header.cells, cells, rows)
 
 
 def _is_index(rows: list[Row], cells: list[str], offset: int) -> bool:

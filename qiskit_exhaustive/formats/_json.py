@@ -21,7 +21,7 @@ from qiskit_exhaustive.formats._columns import column_roles, kind_of_columns, wo
 from qiskit_exhaustive.formats._delimited import split_text
 from qiskit_exhaustive.formats._source import Document, quote
 
-_START = re.compile(r"""\s*(?:\{|\[\s*[\[{("\]]|\[\s*[-\d])""")
+_START = re.compile(r"""\s*(?:\{|\[\s*[-\d\[{("\]]|\(\s*[-\d(].*\))""")
 _BRACKETED_NUMBERS = re.compile(r"[-+\d\s.,eEinf\[\](){}]*")
 # The keys under which an object may hold its table, in order of preference.
 _TABLE_KEYS = {
@@ -51,7 +51,7 @@ def split_json(document: Document) -> Grid:
             f"is not valid JSON ({error.msg}); correct it",
             f"line {error.lineno}, column {error.colno}",
         ) from None
-    return _unwrap(Grid(document, [], "JSON", unit="entry"), value, depth=3)
+    return _unwrap(Grid(document, [], "JSON", unit="entry", exact=True), value, depth=3)
 
 
 def _parse(document: Document) -> Any:
@@ -96,7 +96,7 @@ def _split_printed_array(document: Document) -> Grid:
         raise document.error("the brackets do not enclose whole rows; check that it is complete")
     text = "\n".join(" ".join(row.replace(",", " ").split()) for row in rows)
     grid = split_text(replace(document, text=text))
-    return replace(grid, form="rows in brackets", unit="row")
+    return replace(grid, form="rows in brackets", unit="row", exact=True)
 
 
 def _key(text: str) -> str:

@@ -127,6 +127,8 @@ def parse_keywords(document: Document) -> KeywordFile:
         line += text.count("\n", position, match.start())
         position = match.start()
         keyword = re.sub("[- ]", "_", match[1].upper())
+        if keyword == "FIXED_EDGES":  # as one file of TSPLIB itself spells it
+            keyword += "_SECTION"
         if keyword == "EOF":
             if _SIGNATURE.search(text, match.end()):
                 raise document.error("more sections follow EOF; keep one instance a file", line)

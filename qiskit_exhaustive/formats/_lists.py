@@ -52,7 +52,8 @@ class Columns:
 def find_columns(table: Table) -> Columns:
     """Classify the columns of a table."""
     sample = [row.cells for row in table.rows[:_SAMPLED_ROWS]]
-    numeric, textual = [], []
+    numeric: list[int] = []
+    textual: list[int] = []
     for column in range(min(max(map(len, sample)), 200)):
         cells = [cells[column] for cells in sample if column < len(cells) and cells[column]]
         if cells:
@@ -142,7 +143,7 @@ def _headings(table: Table, width: int, textual: list[int]) -> list[str]:
     if one_short and not first_is_label and (0 in textual or is_numbering(table.column(0))):
         return ["", *cells]  # R and pandas print no heading above the index
     if table.grid.spaced:
-        return cells if len(cells) == width else []
+        return cells if len(cells) == width and kind_of_columns(roles) else []
     if len(cells) < width and not kind_of_columns(roles):
         return []
     return cells + [""] * (table.header.length - len(cells))

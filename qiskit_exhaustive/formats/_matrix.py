@@ -10,9 +10,12 @@ from numpy.typing import NDArray
 from qiskit_exhaustive.formats._cells import (
     GAPS,
     decimal_mark,
+    is_number,
+    is_numbering,
     is_word,
     not_a_number,
     parse_cells,
+    whole_numbers,
 )
 from qiskit_exhaustive.formats._distances import Floats
 from qiskit_exhaustive.formats._frame import Frame, label_key
@@ -21,6 +24,7 @@ from qiskit_exhaustive.formats._table import Table
 from qiskit_exhaustive.formats._weights import TspData, city_names, mark_missing_edges
 
 _Mask = NDArray[np.bool_]
+_TITLE_WORDS = frozenset(["distance", "distances", "matrix", "cities", "between", "of", "the"])
 
 
 def read_matrix(table: Table, frame: Frame, kind: str | None, decimal: str | None) -> TspData:
@@ -49,13 +53,14 @@ def read_matrix(table: Table, frame: Frame, kind: str | None, decimal: str | Non
         notes = [f"{side} triangle {'with' if has_diagonal else 'without'} its diagonal"]
     diagonal = np.diagonal(weights)
     if (np.isfinite(diagonal) & (diagonal > 0)).any():
+        _refuse_shuffled_rows(table, weights, kind)
         notes.append("non-zero diagonal ignored")
     if decimal == ",":
         notes.append("decimal commas")
     if frame.header is not None and columns is None:
         notes.append(f"{table.grid.unit} {frame.header.number} taken as a title")
     mark_missing_edges(weights, table.grid.document)
-    return TspData(weights, names and city_names(names), description=", ".join(notes))
+    return TspData(weights, city_names(names or []), description=", ".join(notes))
 
 
 def _not_square(table: Table, frame: Frame) -> ValueError:
@@ -100,6 +105,16 @@ def _refuse_faults(table: Table, frame: Frame, faulty: _Mask, decimal: str) -> N
     column += row.width - len(faulty) if frame.shape == "flush" else frame.offset
     complaint = not_a_number(row.cell(column), decimal)
     raise table.error(f"{complaint}; inf or an empty cell marks a missing edge", row, column)
+
+
+def _refuse_shuffled_rows(table: Table, weights: Floats, kind: str | None) -> None:
+    """Refuse a matrix with one zero in each row and column, but not along its diagonal."""
+    zero = weights == 0
+    if kind is None and (zero.sum(axis=0) == 1).all() and (zero.sum(axis=1) == 1).all():
+        raise table.grid.document.error(
+            "the zeros are not on the diagonal, as if the rows had been sorted; label rows and "
+            f"columns alike, or read it as it stands with {option('table', 'matrix')}"
+        )
 
 
 def _filled_side(table: Table, values: Floats, kind: str | None) -> str | None:
@@ -159,7 +174,7 @@ def _column_labels(table: Table, frame: Frame) -> list[str] | None:
     cells, size = frame.header.cells, len(frame.rows)
     spare = frame.offset + (frame.shape != "square")
     if size <= len(cells) <= size + spare:
-        if table.grid.spaced and frame.labels and _is_prose(cells, frame.labels):
+        if table.grid.spaced and _is_prose(cells, frame.labels or []):
             return None
         return cells if frame.shape != "square" else cells[-size:]
     if table.grid.spaced:
@@ -173,8 +188,12 @@ def _column_labels(table: Table, frame: Frame) -> list[str] | None:
 
 
 def _is_prose(cells: list[str], labels: list[str]) -> bool:
-    shared = set(map(label_key, cells)) & set(map(label_key, labels))
-    return all(map(is_word, labels)) and not shared
+    """Tell a title from a header that happens to have as many words."""
+    keys = set(map(label_key, cells))
+    if keys & set(map(label_key, labels)):
+        return False
+    mixed = sum(map(is_word, cells)) > 1 and any(map(is_number, cells))
+    return mixed or bool(keys & _TITLE_WORDS) or any(map(is_word, labels))
 
 
 def _check_order(table: Table, frame: Frame) -> None:
@@ -203,17 +222,18 @@ def _match_labels(
         if set(found) == set(order):
             order = [position[key(label)] for label in labels]
             return [labels[index] for index in np.argsort(order)], order
-    textual = any(map(is_word, labels))
-    if textual or not all(place is None or place == i + 1 for i, place in enumerate(found)):
-        shifted = not textual and all(place in (None, i - 1) for i, place in enumerate(found))
-        for index, place in enumerate(found):
-            if place is not None and not shifted and key(columns[index]) != key(labels[index]):
-                raise table.error(
-                    f"the row {quote(labels[index])} stands where the header has "
-                    f"{quote(columns[index])}; label rows and columns with the same names",
-                    frame.rows[index],
-                )
-    return (labels if textual or not any(map(is_word, columns)) else columns), order
+    if is_numbering(labels):
+        order = np.argsort(np.argsort(whole_numbers(labels) or [])).tolist()
+        if order == sorted(order) or not is_numbering(columns):
+            return columns, order
+    for index, place in enumerate(found):
+        if place is not None and label_key(columns[index]) != label_key(labels[index]):
+            raise table.error(
+                f"the row {quote(labels[index])} stands where the header has "
+                f"{quote(columns[index])}; label rows and columns with the same names",
+                frame.rows[index],
+            )
+    return labels, order
 
 
 def _triangle_labels(

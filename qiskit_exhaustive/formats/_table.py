@@ -61,6 +61,9 @@ class Table:
 
 def find_table(grid: Grid) -> Table:
     """Find the data in a grid."""
+    if grid.exact and len(grid.rows) > 1:
+        headed = grid.rows[0].number == 0 or _is_text(grid.rows[0])
+        return Table(grid, grid.rows[headed:], grid.rows[0] if headed else None, [], None, 0)
     start = _first_data_row(grid)
     end = _end_of_data(grid.rows, start)
     above, rows = grid.rows[:start], grid.rows[start:end]
@@ -126,7 +129,7 @@ def _is_data(grid: Grid, index: int) -> bool:
 
 def _end_of_data(rows: list[Row], start: int) -> int:
     """Return where the closing remarks begin; a lone city name is not one."""
-    labelled = any(is_word(_sample(row)[0]) for row in rows[start + 1 : start + 2])
+    labelled = any(is_word(cell) for row in rows[start : start + 2] for cell in _sample(row))
     end = len(rows)
     while end > start + 1 and _is_text(last := rows[end - 1]):
         if last.text.strip(SEPARATOR).upper() not in ("EOF", "END") and ":" not in last.text:
@@ -181,8 +184,10 @@ def _unwrap(rows: list[Row], size: int) -> list[Row]:
     """Regroup a full matrix of a stated size whose rows wrap or share lines."""
     if len(rows) == size or sum(row.width for row in rows) != size**2:
         return rows
-    if any(is_word(row.cell(0)) for row in rows[:2]) or (size == 3 and len(rows) > 3):
+    if any(is_word(row.cell(0)) for row in rows[:2]):
         return rows
+    if len(rows) > size and {row.width for row in rows} in ({2}, {3}):
+        return rows  # more coordinates than stated
     regrouped: list[Row] = []
     pending: list[str] = []
     for row in rows:

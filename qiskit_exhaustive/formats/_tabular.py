@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from qiskit_exhaustive.formats._cells import Grid, Row, is_numbering, whole_numbers
+from qiskit_exhaustive.formats._cells import Grid, is_number, is_numbering, whole_numbers
 from qiskit_exhaustive.formats._columns import kind_of_columns, mentions_latitude
 from qiskit_exhaustive.formats._distances import MAX_CITIES
 from qiskit_exhaustive.formats._frame import Frame, find_frame, is_idle
 from qiskit_exhaustive.formats._lists import Columns, find_columns, read_edges, read_points
 from qiskit_exhaustive.formats._matrix import read_matrix
+from qiskit_exhaustive.formats._source import quote
 from qiskit_exhaustive.formats._table import Table, find_table
 from qiskit_exhaustive.formats._weights import TspData, city_names
 
@@ -41,7 +42,7 @@ def read_grid(grid: Grid, kind: str | None, decimal: str | None) -> TspData:
         data = replace(data, names=city_names(grid.names))
     notes = [grid.form, data.description]
     if data.names:
-        notes.append("with city names")
+        notes.append(f"names {quote(data.names[0])} to {quote(data.names[-1])}")
     if table.titles:
         numbers = ", ".join(str(row.number) for row in table.titles[:5])
         notes.append(f"skipping the text in {grid.unit} {numbers}")
@@ -62,14 +63,14 @@ def _read_any(table: Table, kind: str | None, decimal: str | None) -> TspData:
 def _without_numeric_header(table: Table) -> Table:
     """Drop the header ``0,1`` that pandas gives to unnamed columns of coordinates."""
     first, body = table.rows[0], table.rows[1:]
-    if table.header is not None or not body or first.width > 4:
+    if table.header is not None or table.grid.exact or not body or first.width > 4:
         return table
     cells = [cell for cell in first.cells if cell]
     if cells not in (["0", "1"], ["0", "1", "2"]):
         return table
     indexed = not first.cell(0) or all(row.width == first.width + 1 for row in body)
     if indexed or all(cell.strip("-0123456789") for row in body[:50] for cell in row.cells):
-        return replace(table, header=Row(first.number, first.text), rows=body)
+        return replace(table, header=first, rows=body)
     return table
 
 
@@ -85,6 +86,7 @@ def _is_matrix(table: Table, frame: Frame, columns: Columns) -> bool:
     if frame.shape != "square" or size not in (3, 4):
         return True
     numbered = is_numbering([row.cell(frame.offset) for row in frame.rows])
+    numbered &= all(is_number(c) for row in frame.rows for c in row.cells[frame.offset :])
     if frame.has_idle_diagonal and (not numbered or size == 4 or _is_symmetric(frame)):
         return True
     if size == 4 and not numbered and frame.header is None:

@@ -196,7 +196,7 @@ def _listed_edges(file: KeywordFile, size: int) -> NDArray[np.bool_]:
         as_indices(file.document, values[is_node], size, first, "EDGE_DATA_SECTION"), dtype=np.intp
     )
     opens_list = np.concatenate(([True], ~is_node))[:-1][is_node]
-    lists = np.count_nonzero(opens_list)
+    lists = int(opens_list.sum())
     if layout == "ADJ_LIST":
         sources, targets = nodes[opens_list][np.cumsum(opens_list) - 1], nodes
         valid = lists > 1
