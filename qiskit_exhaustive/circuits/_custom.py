@@ -6,9 +6,10 @@ import math
 from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 from numbers import Real
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
+from numpy.typing import ArrayLike
 from qiskit.circuit import Operation, QuantumCircuit
 from qiskit.quantum_info import Operator, Pauli, SparseObservable, SparsePauliOp
 from scipy.cluster.hierarchy import DisjointSet
@@ -35,7 +36,7 @@ from ..sequences._reach import MAX_ENUMERATED, reachable
 from ..sequences._sequence import GeneratingSequence, binary_insertion_sequence
 from ._classical_gates import element_of
 
-CostOperator = SparsePauliOp | Pauli | SparseObservable | Operator
+CostOperator: TypeAlias = SparsePauliOp | Pauli | SparseObservable | Operator
 
 _RELATIVE_ROUNDING = 1e-12
 
@@ -116,9 +117,9 @@ class CustomProblem(Problem):
             return self._orbit.contains(arrangements)
         # A predicate is asked only about bit strings, or about reorderings of the start.
         if self.sequence is not None and self.num_items == 2:
-            inside = (arrangements < 2).all(axis=1)
+            inside = np.all(arrangements < 2, axis=1)
         else:
-            inside = (np.sort(arrangements, axis=1) == np.sort(self.start)).all(axis=1)
+            inside = _reorders(arrangements, self.start)
         inside[inside] = satisfied(self._predicate, arrangements[inside])
         return inside
 
@@ -199,11 +200,15 @@ class _ProductOrbit:
 
     def contains(self, rows: Integers) -> Booleans:
         """Return for each row whether it is in the set."""
-        inside = (rows[:, list(self._free)] < 2).all(axis=1)
+        inside = np.all(rows[:, list(self._free)] < 2, axis=1)
         for group in self._groups.subsets():
             if slots := list(group - self._free):
-                inside &= (np.sort(rows[:, slots]) == np.sort(self._start[slots])).all(axis=1)
+                inside &= _reorders(rows[:, slots], self._start[slots])
         return inside
+
+
+def _reorders(rows: Integers, items: ArrayLike) -> Booleans:
+    return np.all(np.sort(rows, axis=1) == np.sort(items), axis=1)
 
 
 def _listed(elements: Sequence[Involution], start: Arrangement) -> RowSet:

@@ -198,7 +198,8 @@ def _element(given: Any, position: int, start: Arrangement) -> Involution | Sequ
             "such as [(0, 1)]; check Qiskit gates with CustomProblem(...).check()"
         )
     swaps = [SlotSwap([pair]) for pair in pairs]
-    witness = twice = np.arange(size)
+    witness = np.arange(size)
+    twice: Integers = witness
     for swap in swaps * 2:
         _check_slots(swap.slots, position, size)
         twice = swap.apply(twice)
