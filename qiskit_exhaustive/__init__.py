@@ -1,6 +1,6 @@
 """Circuits that never leave the feasible set and can reach every solution in it.
 
-The names in ``__all__`` and the module :mod:`qiskit_exhaustive.plots` are public.
+The names in ``__all__``, ``ExactEstimatorGradient`` and the module ``plots`` are public.
 """
 
 from ._extras import MissingExtraError
@@ -33,6 +33,10 @@ from .sequences._sequence import (
     odd_even_sequence,
     waksman_sequence,
 )
+from .simulation._estimator import ExactEstimator
+from .simulation._paths import PathSampler
+from .simulation._sampler import ExactSampler
+from .simulation._subspace import SubspaceSimulator
 
 __all__ = [
     "QAP",
@@ -41,6 +45,8 @@ __all__ = [
     "BitFlip",
     "CustomProblem",
     "Decoded",
+    "ExactEstimator",
+    "ExactSampler",
     "GeneratingSequence",
     "InvolutionEvolutionGate",
     "MissingExtraError",
@@ -48,6 +54,7 @@ __all__ = [
     "PMedian",
     "ParametrizedAnsatz",
     "ParitySynthesis",
+    "PathSampler",
     "Problem",
     "QuadraticForm",
     "RegisterSwapGate",
@@ -57,6 +64,7 @@ __all__ = [
     "SingleMachineScheduling",
     "SlotSwap",
     "StrideSwapGate",
+    "SubspaceSimulator",
     "SwapMixerQAOA",
     "TooLargeError",
     "VehicleRouting",
@@ -74,3 +82,12 @@ __all__ = [
     "waksman_sequence",
     "write_tour",
 ]
+
+
+def __getattr__(name: str) -> type:
+    # Its base class belongs to an optional dependency, so it is imported on first use.
+    if name == "ExactEstimatorGradient":
+        from .simulation._gradient import ExactEstimatorGradient
+
+        return ExactEstimatorGradient
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 Floats = NDArray[np.float64]
+Complexes = NDArray[np.complex128]
 Integers = NDArray[np.integer[Any]]
 Booleans = NDArray[np.bool_]
 Seed = int | np.random.Generator | np.random.SeedSequence | None

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from numbers import Integral
+from typing import TypeAlias
 
 import numpy as np
 from qiskit.circuit import QuantumCircuit
@@ -15,7 +16,7 @@ from .._checks import Booleans, Floats, Integers, real_array
 from ..problems._problem import Problem, Solution
 from ._encoding import Encoding
 
-Counts = Mapping[str, float] | Mapping[int, float] | BitArray
+Counts: TypeAlias = Mapping[str, float] | Mapping[int, float] | BitArray
 
 
 @dataclass(frozen=True)

@@ -169,7 +169,7 @@ class OneHotSwapEvolutionGate(_EvolutionGate):
         return circuit
 
     def _generator(self) -> np.ndarray:
-        matrix = np.ones((1, 1))
+        matrix: np.ndarray = np.ones((1, 1))
         for _ in range(self.num_qubits // 2):
             matrix = np.kron(matrix, np.diag([1, 1, 1, -1])[[0, 2, 1, 3]])
         return matrix

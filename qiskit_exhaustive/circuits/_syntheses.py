@@ -8,10 +8,11 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from math import pi
+from typing import TypeAlias
 
 from qiskit.circuit import Gate, ParameterExpression, QuantumCircuit
 
-Angle = float | ParameterExpression
+Angle: TypeAlias = float | ParameterExpression
 QubitPairs = Sequence[tuple[int, int]]
 Rotation = Callable[[Angle, int], object]
 """Appends RZ(angle) on a qubit. A controlled one turns a synthesis into the controlled gate."""

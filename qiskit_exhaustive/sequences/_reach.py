@@ -98,7 +98,8 @@ def active_elements(elements: Sequence[Involution], start: Sequence[int]) -> lis
 def _active_swaps(elements: Sequence[SlotSwap], start: Sequence[int]) -> list[int]:
     # Two slots share a class while they agree in every arrangement reached so far. A swap is
     # idle exactly if it stays inside the classes; otherwise it refines them.
-    classes, active = list(start), []
+    classes = list(start)
+    active: list[int] = []
     for position, element in enumerate(elements):
         if len(set(classes)) == len(classes):
             return active + list(range(position, len(elements)))

@@ -1,0 +1,97 @@
+"""An exact ``BaseEstimatorV2``."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable
+from typing import Any
+
+import numpy as np
+from qiskit.primitives import BaseEstimatorV2, BasePrimitiveJob, DataBin, PubResult
+from qiskit.primitives.containers.estimator_pub import EstimatorPub
+from qiskit.quantum_info import SparseObservable, SparsePauliOp
+
+from .._checks import Seed
+from .._limits import check_time
+from ._compiled import thread_count
+from ._jobs import FinishedJob, bound_angles
+from ._observables import RestrictedObservable
+from ._reading import read_circuit
+from ._registers import Registers
+from ._space import Space
+
+_KEPT_BYTES, _KEPT_OBSERVABLES = 2**28, 64
+_SECONDS_PER_STATE = 2e-9
+
+
+class ExactEstimator(BaseEstimatorV2):
+    """Exact expectation values of any Pauli observable, computed on the feasible states alone.
+
+    It reads each circuit gate by gate. It runs initial X gates and evolutions of classical
+    involutions, whole or flattened, in any number and order, which covers every
+    ``ParametrizedAnsatz.circuit()``. Any other gate is refused by name. ``run`` works in the
+    calling thread and returns a finished job.
+
+    Args:
+        default_precision: The standard deviation of Gaussian noise added to each value.
+        seed: The seed for that noise.
+        threads: At most so many threads are used; by default all cores.
+    """
+
+    def __init__(
+        self, *, default_precision: float = 0.0, seed: Seed = None, threads: int | None = None
+    ) -> None:
+        self._default_precision, self._rng = default_precision, np.random.default_rng(seed)
+        self._threads = thread_count(threads)
+        self._observables: dict[Hashable, RestrictedObservable] = {}
+
+    @property
+    def default_precision(self) -> float:
+        """The precision of a pub that states none."""
+        return self._default_precision
+
+    def run(self, pubs: Iterable[Any], *, precision: float | None = None) -> BasePrimitiveJob:
+        """Return a job with the values ``evs`` and their standard deviations ``stds``."""
+        precision = self.default_precision if precision is None else precision
+        coerced = [EstimatorPub.coerce(pub, precision) for pub in pubs]
+        return FinishedJob([self._run_pub(pub) for pub in coerced])
+
+    def _run_pub(self, pub: EstimatorPub) -> PubResult:
+        program = read_circuit(pub.circuit)
+        if program.measured:
+            raise ValueError("cannot estimate with gate 'measure'; remove the measurements")
+        angles, observables = bound_angles(pub, program), pub.observables.sparse_observables_array()
+        rows, which = np.broadcast_arrays(
+            np.arange(len(angles)).reshape(pub.parameter_values.shape),
+            np.arange(observables.size).reshape(observables.shape),
+        )
+        values = np.empty(pub.shape)
+        for index, observable in enumerate(observables.flat):
+            restricted = self._restrict(observable, program.registers)
+            seconds = values.size * restricted.nbytes / 8 * _SECONDS_PER_STATE
+            check_time(seconds, f"computing {values.size:,} expectation values", "ask for fewer")
+            values[which == index] = [
+                restricted.expectation(angles[r]) for r in rows[which == index]
+            ]
+        if pub.precision:
+            values += self._rng.normal(0, pub.precision, pub.shape)
+        data = DataBin(evs=values, stds=np.full(pub.shape, float(pub.precision)), shape=pub.shape)
+        metadata = {"target_precision": pub.precision, "circuit_metadata": pub.circuit.metadata}
+        return PubResult(data, metadata=metadata)
+
+    def _restrict(self, observable: SparseObservable, registers: Registers) -> RestrictedObservable:
+        """Return the observable's tables, which are kept by its content and the circuit's gates."""
+        parts = (observable.coeffs, observable.bit_terms, observable.indices, observable.boundaries)
+        key = (registers, *(np.asarray(part).tobytes() for part in parts))
+        restricted = self._observables.get(key)
+        if restricted is None:
+            kept = list(self._observables.values())
+            if len(kept) >= _KEPT_OBSERVABLES or sum(o.nbytes for o in kept) > _KEPT_BYTES:
+                self._observables.clear()
+            del kept
+            space = Space(registers.elements, registers.start, self._threads)
+            paulis = SparsePauliOp.from_sparse_observable(observable)
+            restricted = self._observables[key] = RestrictedObservable(paulis, registers, space)
+        return restricted
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**self.__dict__, "_observables": {}}
