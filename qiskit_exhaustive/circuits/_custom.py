@@ -27,6 +27,7 @@ from ..sequences._check import (
     as_arrangement,
     as_members,
     check_bits,
+    check_fit,
     check_sequence,
     check_start,
     satisfied,
@@ -228,21 +229,11 @@ def _listed(elements: Sequence[Involution], start: Arrangement) -> RowSet:
 
 
 def _sequence(involutions: Iterable[Any], start: Arrangement) -> GeneratingSequence:
-    if isinstance(involutions, GeneratingSequence):
-        sequence = involutions
-    elif isinstance(involutions, Iterable) and not isinstance(involutions, str):
-        sequence = GeneratingSequence(len(start), [_element(entry, start) for entry in involutions])
-    else:
-        raise ValueError(
-            f"the involutions must be a GeneratingSequence or a list, not {involutions!r}"
-        )
-    if sequence.num_slots != len(start):
-        raise ValueError(
-            f"the sequence has {sequence.num_slots} slots and the start {len(start)}; "
-            "make them equal"
-        )
-    check_bits(sequence, start)
-    return sequence
+    check_fit(involutions, start)
+    if not isinstance(involutions, GeneratingSequence):
+        involutions = GeneratingSequence(len(start), [_element(e, start) for e in involutions])
+    check_bits(involutions, start)
+    return involutions
 
 
 def _element(entry: Any, start: Arrangement) -> Any:

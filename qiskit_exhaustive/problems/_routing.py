@@ -6,7 +6,7 @@ import copy
 import itertools
 import math
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -22,7 +22,7 @@ from ._selection import amount, one_each
 from ._tsp import _points
 
 _ROUNDING = 1e-12  # relative; demands of 0.1 and 0.2 fit a capacity of 0.3
-_ROWS_PER_BATCH = 2**15
+_ROWS_PER_BATCH = 2**12
 
 
 class VehicleRouting(Problem):
@@ -182,12 +182,7 @@ class VehicleRouting(Problem):
 
     def solutions_of(self, arrangements: Integers) -> Integers:
         """Return the plan of each row."""
-        stops = self._stops(arrangements)
-        at_depot = stops == self.depot
-        begins = np.where(np.roll(at_depot, 1, axis=1), np.arange(stops.shape[1]), 0)
-        keys = np.where(at_depot, len(self.weights), stops)
-        firsts = np.take_along_axis(keys, np.maximum.accumulate(begins, axis=1), axis=1)
-        return np.take_along_axis(stops, np.argsort(firsts, axis=1, kind="stable"), axis=1)
+        return self._in_batches(self._canonical, arrangements)
 
     def arrangement_of(self, solution: Sequence[int]) -> tuple[int, ...]:
         """Return one of the arrangements of a plan, overloaded or not."""
@@ -213,8 +208,7 @@ class VehicleRouting(Problem):
         by more. With ``penalty`` set, the value is length + penalty·overload instead. A missing
         edge counts as the largest weight plus B.
         """
-        batches = np.array_split(arrangements, 1 + len(arrangements) // _ROWS_PER_BATCH)
-        return np.concatenate([self._penalised(self._stops(batch)) for batch in batches])
+        return self._in_batches(self._penalised, arrangements)
 
     def describe(self, solution: Sequence[int]) -> str:
         """Return the closed routes by name."""
@@ -245,9 +239,21 @@ class VehicleRouting(Problem):
         present = np.isfinite(self.weights)
         return np.where(present, self.weights, self.weights[present].max() + self._margin)
 
-    def _stops(self, arrangements: Integers) -> Integers:
-        """Return the nodes of each row, with the depot that ends its last route."""
-        return np.column_stack([self._nodes[arrangements], np.full(len(arrangements), self.depot)])
+    def _in_batches(self, function: Callable[[Integers], Any], arrangements: Integers) -> Any:
+        """Apply ``function`` to the nodes of the rows, each with the depot that ends the plan."""
+        results = []
+        for batch in np.array_split(arrangements, 1 + len(arrangements) // _ROWS_PER_BATCH):
+            stops = np.column_stack([self._nodes[batch], np.full(len(batch), self.depot)])
+            results.append(function(stops))
+        return np.concatenate(results)
+
+    def _canonical(self, stops: Integers) -> Integers:
+        """Sort the stops by the first customer of their route, keeping the order within it."""
+        at_depot = stops == self.depot
+        begins = np.where(np.roll(at_depot, 1, axis=1), np.arange(stops.shape[1]), 0)
+        keys = np.where(at_depot, len(self.weights), stops)
+        firsts = np.take_along_axis(keys, np.maximum.accumulate(begins, axis=1), axis=1)
+        return np.take_along_axis(stops, np.argsort(firsts, axis=1, kind="stable"), axis=1)
 
     def _excess(self, loads: Any) -> Floats:
         limit = math.inf if self.capacity is None else self.capacity

@@ -13,7 +13,7 @@ from .._checks import Booleans, Integers, indices
 from .._limits import TooLargeError, check_memory, magnitude
 from ._involutions import BitFlip, Involution, ReversibleMap, SlotSwap, only_swaps
 from ._reach import MAX_ENUMERATED, count_arrangements, item_type, reachable, row_keys
-from ._sequence import binary_insertion_sequence
+from ._sequence import GeneratingSequence, binary_insertion_sequence
 
 Arrangement = tuple[int, ...]
 Predicate = Callable[[Arrangement], Any]
@@ -77,6 +77,7 @@ def check_sequence(
         TooLargeError: If the check could take more than five million arrangements.
     """
     origin, checked = as_arrangement(start, "the start"), []
+    check_fit(elements, origin)
     for position, given in enumerate(elements):
         element = _element(given, position, origin)
         if isinstance(element, SequenceReport):
@@ -168,6 +169,19 @@ def check_start(start: Arrangement, predicate: Predicate) -> None:
     """Refuse a start that is not feasible."""
     if not predicate(start):
         raise ValueError(f"the start {start} (slot 0 first) is not feasible; give one that is")
+
+
+def check_fit(elements: Any, start: Arrangement) -> None:
+    """Refuse anything but a list of elements, or a sequence on as many slots as ``start``."""
+    if isinstance(elements, str) or not isinstance(elements, Iterable):
+        raise ValueError(
+            f"the involutions must be a GeneratingSequence or a list, not {elements!r}"
+        )
+    if isinstance(elements, GeneratingSequence) and elements.num_slots != len(start):
+        raise ValueError(
+            f"the sequence has {elements.num_slots} slots and the start {len(start)}; "
+            "make them equal"
+        )
 
 
 def check_bits(elements: Iterable[Involution], arrangement: Sequence[int]) -> None:

@@ -24,11 +24,12 @@ from qiskit_exhaustive import (
     Problem,
     Selection,
     SingleMachineScheduling,
+    SubspaceSimulator,
     VehicleRouting,
     brute_force,
 )
 
-from ..reference import diagonal_entry, random_angles
+from ..reference import basis_index, diagonal_entry, random_angles
 
 
 @dataclass
@@ -193,6 +194,20 @@ def test_random_angles_give_all_solutions_and_nothing_else(case):
     found = ansatz.decode(dict(enumerate(aer_state(ansatz, random_angles(ansatz)).probabilities())))
     assert found.infeasible < 1e-20
     assert set(found.probabilities) == set(case.costs)
+
+
+@pytest.mark.parametrize("sequence", [None, "waksman"])
+def test_aer_agrees_with_the_subspace_simulator(case, sequence):
+    problem = case.problem
+    ansatz = ParametrizedAnsatz(problem, problem.sequence or sequence)
+    angles, simulator = random_angles(ansatz, seed=5), SubspaceSimulator(ansatz)
+    measured, rows = aer_state(ansatz, angles).probabilities(), simulator.arrangements()
+    on_aer = measured[[basis_index(row) for row in rows.tolist()]]
+    assert on_aer.sum() == pytest.approx(1)
+    assert np.allclose(simulator.probabilities(angles), on_aer)
+    assert simulator.expectation(angles) == pytest.approx(on_aer @ problem.objective(rows))
+    decoded = ansatz.decode(dict(enumerate(measured))).probabilities
+    assert simulator.distribution(angles) == pytest.approx(decoded)
 
 
 @pytest.mark.parametrize("encoding", ["binary", "one_hot"])

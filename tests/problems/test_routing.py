@@ -85,6 +85,13 @@ def test_valid_plans_are_cheaper_than_all_others(seed, scale):
     assert values[valid].max() < values[~valid].min() <= values.max() < np.inf
 
 
+def test_many_rows_agree_with_single_ones():
+    problem = VehicleRouting(WEIGHTS, 3, DEMANDS, 5)
+    rows = np.random.default_rng(0).permuted(np.tile(problem.start, (10_000, 1)), axis=1)
+    assert np.array_equal(problem.objective(rows)[::99], problem.objective(rows[::99]))
+    assert np.array_equal(problem.solutions_of(rows)[::99], problem.solutions_of(rows[::99]))
+
+
 def test_rounding_is_not_an_overload():
     problem = VehicleRouting(np.ones((4, 4)), 2, [0, 0.1, 0.2, 0.3], 0.3)
     assert brute_force(problem)[1] == 5

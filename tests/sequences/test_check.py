@@ -146,6 +146,8 @@ def test_too_large_is_refused(feasible):
         (([], "01", lambda x: False), "is not feasible"),
         (([], "012"), "not a bit string"),
         (([], ()), "is empty"),
+        (("waksman", "01"), "GeneratingSequence or a list"),
+        ((waksman_sequence(3), "0011"), "has 3 slots and the start 4"),
         (([], "01", ["01", "011"]), "has 3 slots"),
         (([], "01", 7), "a predicate or a collection"),
         (([[(0, 2)]], "01"), "element 0 uses slot 2"),
