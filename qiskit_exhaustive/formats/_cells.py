@@ -113,8 +113,8 @@ def collect_rows(document: Document, rows: Iterable[Row]) -> list[Row]:
     """List the rows that are not empty, stopping as soon as they pass a limit."""
     kept, cells = [], 0
     for count, row in enumerate(rows, 1):
-        cells += (width := row.width)
-        if count > MAX_ROWS or width > MAX_COLUMNS or cells > MAX_COLUMNS**2:
+        cells += row.length
+        if count > MAX_ROWS or row.width > MAX_COLUMNS or cells > MAX_COLUMNS**2:
             raise document.too_large(
                 f"has more than {MAX_ROWS:,} rows or the cells of more than {MAX_CITIES:,} "
                 "cities, the limits for a table; use a smaller instance"

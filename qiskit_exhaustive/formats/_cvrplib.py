@@ -19,7 +19,7 @@ _FLEET = {
     "NAME": re.compile(r"-k0*([1-9][0-9]{0,5})\b", re.IGNORECASE),
     "COMMENT": re.compile(r"(?:trucks|vehicles)\s*[:=]\s*([1-9][0-9]{0,5})\b", re.IGNORECASE),
 }
-_SOLUTION_LINE = re.compile(r"\s*(?:(route)\s*#?\s*\d+\s*:|cost\b\s*[:=]?)(.*)", re.IGNORECASE)
+_SOLUTION_LINE = re.compile(r"\s*(?:(route)[\s#]*\d+\s*:|cost\b\s*[:=]?)(.*)", re.IGNORECASE)
 
 
 @dataclass(frozen=True, eq=False)

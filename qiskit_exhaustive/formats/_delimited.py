@@ -23,8 +23,8 @@ _Line = tuple[int, str]
 _MAX_LINE_LENGTH = 200 * MAX_COLUMNS
 _MAX_WRAPS = 200
 _NAMES = {"\t": "tab", ";": "semicolon", "|": "bar", ",": "comma", " ": "space"}
-_COMMENT = re.compile(r"\s*(?:#+(?![\d,;\t|#]|N/A)|%|//)")
-_END_COMMENT = re.compile(r"(?<=\d)[ \t]+#[^,;\t]*$")
+_COMMENT = re.compile(r"\s*(?:#+(?![\d,;\t|#]|N/A|[A-Z/0]+[!?])|%|//)")
+_END_COMMENT = re.compile(r"(?<=\d)[ \t]+#[^,;\t]{0,200}$")
 _RULE = re.compile(r"[-=_+|:\s]*")
 _QUOTED = re.compile(r'"[^"]*"')
 _OPEN_QUOTE = re.compile(r'(?:^|[,;\t]) ?"[^"]*$')
@@ -90,7 +90,8 @@ def _delimiter(lines: list[str]) -> str:
     sample = numeric[len(numeric) // 4 :]
     for delimiter in ";|\t,":
         having = [line for line in sample if delimiter in line]
-        if not having or 2 * len(having) < len(sample):
+        inside = any(delimiter in line.rstrip(delimiter + " ") for line in having)
+        if not inside or 2 * len(having) < len(sample):
             continue
         if delimiter == "\t" and _tabs_are_padding(sample):
             continue
@@ -101,16 +102,18 @@ def _delimiter(lines: list[str]) -> str:
 
 
 def _tabs_are_padding(lines: list[str]) -> bool:
-    """Return whether tabs only align the cells, or trail after another delimiter."""
+    """Return whether tabs only align the cells or follow another delimiter."""
     rows = [[cell.strip() for cell in line.rstrip().split("\t")] for line in lines]
     cells = [cell for row in rows for cell in row]
-    if any(cell.endswith(",") for cell in cells) or all(len(row) == 1 for row in rows):
+    if any(cell.endswith(",") for cell in cells):
         return True
     for cell in cells:
         if " " in cell and not is_number(cell) and not any(map(is_word, cell.split())):
             return True
     filled = {sum(map(bool, row)) for row in rows}
-    lengths = {line.count("\t") for line in lines}
+    # Where the diagonal is empty instead of 0, an editor may have trimmed the last line.
+    whole = lines if {"0", "0.0"} & set(cells) else lines[:-1]
+    lengths = {line.count("\t") for line in whole}
     return "" in cells and len(filled) == 1 and (len(lengths) > 1 or _same_gaps(rows))
 
 
@@ -129,7 +132,7 @@ def _commas_are_decimal(lines: list[str]) -> bool:
 def _rows(document: Document, lines: Iterable[_Line], delimiter: str) -> Iterator[Row]:
     for number, line in lines:
         try:
-            cells = _split(line, delimiter)
+            cells = _split(line if delimiter == ";" else line.rstrip("; "), delimiter)
         except csv.Error as error:
             raise document.error(f"{error}; check the quotation marks", number) from None
         if delimiter == " " and _LETTER.search(line) and '"' not in line:
@@ -157,5 +160,5 @@ def _join_names(cells: list[str]) -> list[str]:
         return _join_names(cells[:20]) + cells[20:]
     if sum(map(is_number, cells)) < 2:
         return cells
-    groups = itertools.groupby(cells, lambda cell: is_word(cell) and cell not in "xX")
+    groups = itertools.groupby(cells, lambda cell: is_word(cell) and cell not in ("x", "X"))
     return [cell for word, run in groups for cell in ([" ".join(run)] if word else run)]

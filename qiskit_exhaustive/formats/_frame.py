@@ -65,6 +65,8 @@ def is_idle(cell: str) -> bool:
 def find_frame(table: Table, kind: str | None) -> Frame:
     """Find the labels of a matrix; they may be text, numbers or absent on either side."""
     header, rows = table.header, table.rows
+    if len(rows) > 3 and all(_ends_in_text(row, len(rows)) for row in rows):
+        header, rows = _without_last_column(header, rows)
     if header is not None and len(rows) > 2 and _names_the_index(header, rows):
         rows = rows[1:]
     if len(rows) > 2 and _opens_with_header(table, rows, kind):
@@ -86,6 +88,21 @@ def find_frame(table: Table, kind: str | None) -> Frame:
     elif extra == 1 and all(cell in GAPS for cell in following):
         offset += 1  # an upper triangle without its diagonal and its empty last row
     return Frame(header, rows, labels, offset, _shape(rows, offset))
+
+
+def _ends_in_text(row: Row, size: int) -> bool:
+    """Return whether a row of ``size`` numbers, with or without a label, ends in a word."""
+    return row.width == size + 1 + is_word(row.cell(0)) and is_word(row.cell(row.width - 1))
+
+
+def _without_last_column(header: Row | None, rows: list[Row]) -> tuple[Row | None, list[Row]]:
+    """Move a final column of labels to the front, or drop a final column of remarks."""
+    last = rows[0].width - 1
+
+    def rearranged(row: Row) -> Row:
+        return Row.of(row.number, [row.cell(last)] * (last == len(rows)) + row.cells[:last])
+
+    return header and rearranged(header), list(map(rearranged, rows))
 
 
 def _names_the_index(header: Row, rows: list[Row]) -> bool:

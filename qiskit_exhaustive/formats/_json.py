@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sized
 from dataclasses import replace
 from typing import Any
 
@@ -22,6 +22,7 @@ from qiskit_exhaustive.formats._delimited import split_text
 from qiskit_exhaustive.formats._source import Document, quote
 
 _START = re.compile(r"""\s*(?:\{|\[\s*[-\d\[{("\]]|\(\s*[-\d(].*\))""")
+_COMMENT = re.compile(r"^[ \t]*(?://|#).*", re.MULTILINE)
 _BRACKETED_NUMBERS = re.compile(r"[-+\d\s.,eEinf\[\](){}]*")
 # The keys under which an object may hold its table, in order of preference.
 _TABLE_KEYS = {
@@ -37,11 +38,12 @@ _CONSTRAINT = re.compile("fixed|preceden|timewindow|demand|capacit")
 
 def is_json(document: Document) -> bool:
     """Return whether a document opens like a JSON array or object."""
-    return _START.match(document.text) is not None
+    return _START.match(_COMMENT.sub("", document.text[: 2**16])) is not None
 
 
 def split_json(document: Document) -> Grid:
     """Find the table in nested lists, records, columns, or an object that wraps one of them."""
+    document = replace(document, text=_COMMENT.sub("", document.text))
     try:
         value = _parse(document)
     except json.JSONDecodeError as error:
@@ -131,7 +133,7 @@ def _wrapped_table(members: dict[str, tuple[str, Any]]) -> tuple[str, str | None
 
 def _is_nested(value: Any) -> bool:
     items = value.values() if isinstance(value, dict) else value if isinstance(value, list) else []
-    return any(isinstance(item, (list, dict)) for item in items)
+    return not {list, dict}.isdisjoint(map(type, items))
 
 
 def _enter(
@@ -180,8 +182,17 @@ def _flat(value: Any) -> list[Any]:
     return value if isinstance(value, list) else [value]
 
 
+def _check_length(document: Document, items: Sized, limit: int) -> None:
+    if len(items) > limit:
+        raise document.too_large(
+            f"has a list of {len(items):,} values where the limit is {limit:,}; "
+            "use a smaller instance, with one list a row"
+        )
+
+
 def _rows(document: Document, value: Any) -> Iterator[Row]:
     for number, cells in _cells(document, value):
+        _check_length(document, cells, MAX_COLUMNS)
         if _is_nested(cells):
             raise document.error(
                 "is nested too deeply; give a list of rows, or put it under the key "
@@ -220,6 +231,7 @@ def _cells(document: Document, value: Any) -> Iterator[tuple[int, list[Any]]]:
 def _records_of_columns(document: Document, columns: dict[str, Any]) -> Any:
     """Turn ``{"x": [...], "y": [...]}`` into records, leaving any other object as it is."""
     tables = {key: item for key, item in columns.items() if isinstance(item, (list, dict))}
+    _check_length(document, max(tables.values(), key=len, default=()), MAX_ROWS)
     keyed = {
         key: item if isinstance(item, dict) else dict(enumerate(item))
         for key, item in tables.items()
@@ -244,9 +256,9 @@ def _spread(record: dict[str, Any]) -> dict[str, Any]:
     spread = {}
     for key, item in record.items():
         if isinstance(item, dict):
-            spread.update({f"{key}.{inner}": value for inner, value in item.items()})
+            spread.update({f"{key[:50]}.{inner}": value for inner, value in item.items()})
         elif isinstance(item, list):
-            spread.update({f"{key}[{index}]": value for index, value in enumerate(item)})
+            spread.update({f"{key[:50]}[{i}]": value for i, value in enumerate(item[:MAX_COLUMNS])})
         else:
             spread[key] = item
     return spread

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -9,6 +10,7 @@ import numpy as np
 
 from qiskit_exhaustive.formats._cells import (
     GAPS,
+    Row,
     decimal_mark,
     is_number,
     is_numbering,
@@ -98,13 +100,7 @@ def read_edges(table: Table, columns: Columns, kind: str, decimal: str | None) -
     _check_widths(table, columns)
     *ends, weight = _edge_columns(table, columns)
     pairs = list(zip(*map(table.column, ends), strict=True))
-    labels = list(dict.fromkeys(label for pair in pairs for label in pair))
-    table.check_size(len(labels))
-    if "" in labels:
-        row = next(row for row, pair in zip(table.rows, pairs, strict=True) if "" in pair)
-        raise table.error("the edge lacks a city; name both of its ends", row)
-    if numbers := whole_numbers(labels):
-        labels = [label for _, label in sorted(zip(numbers, labels, strict=True))]
+    labels = _cities_of_edges(table, pairs)
     position = {label: index for index, label in enumerate(labels)}
     sources, targets = np.array([(position[a], position[b]) for a, b in pairs]).T
     decimal = decimal or decimal_mark(table.grid, table.rows, [weight])
@@ -189,10 +185,34 @@ def _axes(table: Table, columns: Columns, kind: str) -> list[int]:
             axes = axes[1:]
         if len(axes) != wanted and (kind, len(axes)) != ("coordinates", 3):
             raise table.grid.document.error(
-                f"has {len(axes)} columns of numbers where {wanted} coordinates are needed; "
+                f"is no matrix, and coordinates need {wanted} columns of numbers, not {len(axes)}; "
                 "head the right ones x and y, or lat and lon"
             )
     return axes[::-1] if kind == "lonlat" else axes
+
+
+def _cities_of_edges(table: Table, pairs: list[tuple[str, str]]) -> list[str]:
+    """List the cities by number, or else as they appear, refusing two spellings of one name."""
+    first_rows: dict[str, Row] = {}
+    for row, pair in zip(table.rows, pairs, strict=True):
+        for label in pair:
+            first_rows.setdefault(label, row)
+    table.check_size(len(first_rows))
+    spellings: dict[object, str] = {}
+    for label, row in first_rows.items():
+        if not label:
+            raise table.error("the edge lacks a city; name both of its ends", row)
+        number = whole_numbers([label])
+        key = number[0] if number else unicodedata.normalize("NFKC", label).casefold().rstrip(".")
+        if (known := spellings.setdefault(key, label)) != label:
+            raise table.error(
+                f"{quote(label)} and {quote(known)} may be one city or two; spell them alike or "
+                "rename one",
+                row,
+            )
+    labels = list(first_rows)
+    numbers = whole_numbers(labels)
+    return [spellings[number] for number in sorted(numbers)] if numbers else labels
 
 
 def _edge_columns(table: Table, columns: Columns) -> list[int]:

@@ -34,6 +34,10 @@ _FOREIGN_FORMATS = {
     b"%PDF-": "is a PDF document; save the table as CSV",
     b"{\\rtf": "is rich text; save it as plain text",
 }
+_WINDOWS_1252 = {
+    0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(128, 256)
+}
+_FENCE = re.compile(r"^```\w*$", re.MULTILINE)
 _INVISIBLE = "\ufeff\u200b\u200e\u200f\u2060"
 
 
@@ -209,7 +213,8 @@ def _decode(content: bytes, encoding: str | None, origin: Document) -> tuple[str
             ) from None
     # Numbers read the same in every code page, so the guess can only misspell names.
     note = f"not UTF-8, so read as Windows-1252; {option('encoding', 'NAME')} selects another"
-    return content.decode("cp1252", errors="replace"), (note,)
+    # Lines that were appended in another editor may leave the rest valid UTF-8.
+    return content.decode(errors="surrogateescape").translate(_WINDOWS_1252), (note,)
 
 
 def _marked_encoding(content: bytes) -> str | None:
@@ -240,6 +245,8 @@ def _tidy(text: str, origin: Document) -> str:
         for character in _INVISIBLE:
             text = text.replace(character, "")
         text = text.replace("\N{MINUS SIGN}", "-")
+    if text.startswith("```"):  # pasted from Markdown
+        text = _FENCE.sub("", text)
     if not re.search(r"\S", text):
         raise origin.error("is empty; check that it was saved in full")
     if text.count("\n") > MAX_LINES:

@@ -19,6 +19,7 @@ from qiskit_exhaustive.formats._source import option
 
 _MAX_PREAMBLE = 40
 _SAMPLED_COLUMNS = 12
+_SUMMARIES = frozenset(["total", "totals", "grand total", "sum", "summe", "mean", "average"])
 
 
 @dataclass(frozen=True)
@@ -68,9 +69,13 @@ def find_table(grid: Grid) -> Table:
     end = _end_of_data(grid.rows, start)
     above, rows = grid.rows[:start], grid.rows[start:end]
     header = _header(grid, above, rows[0])
-    # A lone label above the data is a city without numbers, as in the first row of a triangle.
-    if above and above[-1].width == 1 and _continues(header, rows, grid.spaced):
-        rows.insert(0, above.pop())
+    if header and header in above and header.width >= rows[0].width - 1 and _names_columns(header):
+        start = above.index(header) + 1  # what follows such a header is data, however faulty
+        above, rows = grid.rows[:start], grid.rows[start:end]
+    elif above and above[-1].width == 1 and _continues(header, rows, grid.spaced):
+        rows.insert(0, above.pop())  # a city without numbers, as in the first row of a triangle
+    if any(cell.lower().rstrip(":") in _SUMMARIES for cell in _sample(rows[-1])):
+        raise grid.error("summarises the other rows and is no city; delete it", rows[-1])
     size = _stated_size(rows)
     if size is not None:
         check_size(size, str(grid.error("the size line", rows.pop(0))))
@@ -89,6 +94,10 @@ def _sample(row: Row) -> list[str]:
 
 def _is_text(row: Row) -> bool:
     return all(is_word(cell) for cell in _sample(row) if cell)
+
+
+def _names_columns(row: Row) -> bool:
+    return kind_of_columns(column_roles(_sample(row))) is not None
 
 
 def _first_data_row(grid: Grid) -> int:
@@ -122,7 +131,7 @@ def _is_data(grid: Grid, index: int) -> bool:
         labelled = any(map(is_word, _sample(following)))  # else "5 cities" or "n = 5"
         return labelled and following.width - row.width in (0, 1)
     if row.width == following.width or (row.length == following.length and not grid.spaced):
-        return any(map(is_number, cells)) or words < 2
+        return any(map(is_number, cells)) or words <= max(1, sum(map(is_word, _sample(following))))
     labelled = any(map(is_word, _sample(following)))
     return abs(row.width - following.width) <= 1 and (labelled or 2 * words < len(cells))
 
@@ -135,7 +144,7 @@ def _end_of_data(rows: list[Row], start: int) -> int:
         if last.text.strip(SEPARATOR).upper() not in ("EOF", "END") and ":" not in last.text:
             if labelled and len(last.text.replace(SEPARATOR, " ").split()) < 4:
                 break
-            if len(_sample(last)) > 1 and last.width == rows[start].width:
+            if len(_sample(last)) > 1 and rows[start].width in (last.width, last.length):
                 break
         end -= 1
     return end
@@ -145,7 +154,7 @@ def _header(grid: Grid, above: list[Row], first: Row) -> Row | None:
     wide = [row for row in above if len(_sample(row)) > 1]
     comments = [row for row in grid.comments if _is_text(row) and row.width == first.width]
     for row in reversed(comments + wide):
-        if row.width >= first.width - 1 and kind_of_columns(column_roles(_sample(row))):
+        if row.width >= first.width - 1 and _names_columns(row):
             return row
     if not wide and not grid.spaced:
         wide = comments

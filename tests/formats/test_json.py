@@ -45,6 +45,7 @@ def test_matrices(value, names):
         (json.dumps({"coordinates": PAIRS, "labels": LETTERS}), LETTERS),
         (json.dumps(dict(zip(LETTERS, PAIRS, strict=True))), LETTERS),
         (json.dumps(list(zip(LETTERS, PAIRS, strict=True))), LETTERS),
+        ("// holes\n" + json.dumps(PAIRS), None),
         (json.dumps(RECORDS), LETTERS),
         (json.dumps({"cities": RECORDS}, indent=2), LETTERS),
         ("\n".join(map(json.dumps, RECORDS)), LETTERS),

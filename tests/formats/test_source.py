@@ -30,6 +30,10 @@ def test_a_guessed_code_page_is_reported_and_can_be_named():
     assert read(content, encoding="cp1250").names[0] == "Łódź"
 
 
+def test_one_foreign_byte_leaves_the_rest_intact():
+    assert read(TEXT.encode().replace(b"Hof", b"H\xf6f")).names == ("Köln", "Höf", "Ulm")
+
+
 def test_paths_and_open_files(tmp_path):
     path = tmp_path / "towns"
     path.write_text(TEXT, encoding="utf-8-sig")
