@@ -183,8 +183,13 @@ def not_a_number(cell: str, decimal: str) -> str:
     return f"{found}; write a plain number"
 
 
-def decimal_mark(grid: Grid, rows: Sequence[Row], columns: Sequence[int] | slice) -> str:
-    """Infer the decimal mark of some columns, refusing to guess what ``1,234`` means."""
+def decimal_mark(
+    grid: Grid, rows: Sequence[Row], columns: Sequence[int] | slice, *, small: bool = False
+) -> str:
+    """Infer the decimal mark of some columns.
+
+    ``1,234`` alone does not settle it, unless the numbers are known to be ``small``.
+    """
     commas = any("," in row.text for row in rows)
     if not commas and not grid.form.startswith("semicolon"):
         return "."
@@ -201,6 +206,8 @@ def decimal_mark(grid: Grid, rows: Sequence[Row], columns: Sequence[int] | slice
             if len(marks) == 1:
                 return marks[0]
             small_integers |= bool(marks) and cell != "0"
+    if doubtful and small:
+        return doubtful[0][-4]
     if doubtful and ("," in doubtful[0] or small_integers):
         raise grid.error(
             f"{quote(doubtful[0])} may have decimals or count thousands; name the decimal mark "

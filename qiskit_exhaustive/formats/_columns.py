@@ -39,6 +39,8 @@ def column_roles(headings: Iterable[str]) -> dict[str, list[int]]:
     for column, heading in enumerate(headings):
         if role := _role(heading):
             roles.setdefault(role, []).append(column)
+    if len(ends := roles.pop("numbered", [])) == 2:  # more of them are the labels of a matrix
+        roles["from"], roles["to"] = ends[:1], ends[1:]
     return roles
 
 
@@ -57,8 +59,8 @@ def mentions_latitude(text: str) -> bool:
 
 def _role(heading: str) -> str | None:
     words = words_of(heading)
-    if words[:1] in (["city"], ["node"]) and words[1:] in (["1"], ["2"]):
-        return "from" if words[1] == "1" else "to"
+    if len(words) == 2 and words[0] in ("city", "node") and words[1].isdigit():
+        return "numbered"
     found = {_ROLES.get(word) for word in words}
     if "id" in found and not found & {"from", "to"}:
         return "id"

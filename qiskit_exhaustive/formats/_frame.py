@@ -11,6 +11,7 @@ from qiskit_exhaustive.formats._cells import (
     is_number,
     is_numbering,
     is_word,
+    parse_cells,
     whole_numbers,
 )
 from qiskit_exhaustive.formats._columns import words_of
@@ -117,6 +118,8 @@ def _opens_with_header(table: Table, rows: list[Row], kind: str | None) -> bool:
     if kind == "labelled-matrix":
         return table.header is None or table.header.width < len(body)
     firsts = [row.cell(0) for row in body]
+    if kind is None and _may_have_zero_corner(cells, firsts, body[0]):
+        raise _labels_or_distances(table)
     if len(cells) == len(body) + 1 and not is_number(cells[0]) and len(body) > 2:
         if all(map(is_word, firsts)) and body[-1].width > 1:
             return len(set(cells)) == len(cells) and (
@@ -153,12 +156,20 @@ def _corner_is_no_diagonal(
     if "0" in cells or any(map(is_word, cells[1:])):
         return True
     if kind is None and is_numbering(cells[1:]):
-        raise table.ambiguous(
-            "the first row and column may be distances or the numbers of the cities",
-            "matrix",
-            "labelled-matrix",
-        )
+        raise _labels_or_distances(table)
     return False
+
+
+def _may_have_zero_corner(cells: list[str], firsts: list[str], second: Row) -> bool:
+    """Return whether the first row and column count upwards beside far larger distances."""
+    if len(cells) < 5 or not is_number(cells[0]) or cells[1:] != firsts or not is_numbering(firsts):
+        return False
+    return bool((parse_cells(second.cells, ".") > 3 * len(cells)).any())
+
+
+def _labels_or_distances(table: Table) -> ValueError:
+    doubt = "the first row and column may be distances or the numbers of the cities"
+    return table.ambiguous(doubt, "matrix", "labelled-matrix")
 
 
 def _text_columns(rows: list[Row]) -> list[int]:

@@ -74,7 +74,7 @@ def read_points(table: Table, columns: Columns, kind: str, decimal: str | None) 
     _check_widths(table, columns)
     geographic = kind in ("latlon", "lonlat")
     axes = _axes(table, columns, kind)
-    decimal = decimal or decimal_mark(table.grid, table.rows, axes)
+    decimal = decimal or decimal_mark(table.grid, table.rows, axes, small=geographic)
     points = np.column_stack([_numbers(table, axis, decimal) for axis in axes])
     for index in off_the_globe(points) if geographic else ():
         raise table.error(
@@ -99,7 +99,8 @@ def read_edges(table: Table, columns: Columns, kind: str, decimal: str | None) -
     """Read rows of two cities and a weight; pairs that are not listed are missing edges."""
     _check_widths(table, columns)
     *ends, weight = _edge_columns(table, columns)
-    pairs = list(zip(*map(table.column, ends), strict=True))
+    cities = [[unicodedata.normalize("NFC", cell) for cell in table.column(end)] for end in ends]
+    pairs = list(zip(*cities, strict=True))
     labels = _cities_of_edges(table, pairs)
     position = {label: index for index, label in enumerate(labels)}
     sources, targets = np.array([(position[a], position[b]) for a, b in pairs]).T

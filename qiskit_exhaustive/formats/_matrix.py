@@ -78,7 +78,7 @@ def _not_square(table: Table, frame: Frame) -> ValueError:
     widths = sorted({max(row.width - frame.offset, 0) for row in frame.rows})
     found = f"{widths[0]} to {widths[-1]}" if len(widths) > 1 else f"{widths[0]}"
     return table.grid.document.error(
-        f"{size} rows of {found} values are neither a square matrix nor one triangle of it; give "
+        f"{size} by {found} values are neither a square matrix nor one triangle of it; give "
         "each city a row and a column, or head columns of coordinates x and y, or lat and lon"
     )
 

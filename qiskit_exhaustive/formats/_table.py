@@ -154,7 +154,7 @@ def _header(grid: Grid, above: list[Row], first: Row) -> Row | None:
     wide = [row for row in above if len(_sample(row)) > 1]
     comments = [row for row in grid.comments if _is_text(row) and row.width == first.width]
     for row in reversed(comments + wide):
-        if row.width >= first.width - 1 and _names_columns(row):
+        if first.width - 1 <= row.width <= first.length and _names_columns(row):
             return row
     if not wide and not grid.spaced:
         wide = comments

@@ -79,8 +79,12 @@ def _is_matrix(table: Table, frame: Frame, columns: Columns) -> bool:
     size = len(frame.rows)
     if frame.shape is not None and frame.labels_agree:
         return True
-    if kind_of_columns(columns.roles):  # unless these are cities with names like X and Y
-        return frame.shape == "square" and size > 4 and frame.has_idle_diagonal
+    if kind := kind_of_columns(columns.roles):  # or cities with names like X, Y, Start and End
+        if frame.shape is None or not frame.has_idle_diagonal:
+            return False
+        if size < 5 and "z" in columns.roles and _is_symmetric(frame):
+            raise table.ambiguous("x, y and z may be cities or axes", "matrix", "coordinates")
+        return size > 4 or kind == "edges"
     if frame.shape is None:
         return len(columns.numeric) > 4 or (size < 6 and _starts_like_a_matrix(frame))
     if frame.shape != "square" or size not in (3, 4):

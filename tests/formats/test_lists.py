@@ -81,6 +81,11 @@ def test_latitude_and_longitude(text, table):
     assert data.weights[0, 1] == pytest.approx(6371.0088 * np.pi / 2)
 
 
+def test_degrees_never_count_thousands():
+    data = read("lat;lon\n52,520;13,405\n48,137;11,575\n50,937;7")
+    assert data.coordinates[0].tolist() == [52.52, 13.405]
+
+
 def test_three_rows_of_three_numbers_need_the_option():
     text = "1 0 0\n2 3 4\n3 6 1"
     message = refusal(text)
