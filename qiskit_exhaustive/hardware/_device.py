@@ -6,14 +6,16 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeAlias
 
 from qiskit.circuit import Gate, Measure, QuantumCircuit
+from qiskit.circuit.equivalence_library import SessionEquivalenceLibrary
 from qiskit.circuit.library import get_standard_gate_name_mapping
 from qiskit.providers import BackendV2
-from qiskit.transpiler import CouplingMap, Target
+from qiskit.transpiler import CouplingMap, PassManager, Target, generate_preset_pass_manager
+from qiskit.transpiler.passes import BasisTranslator, GateDirection, UnitarySynthesis
 
-Backend = BackendV2 | Target | CouplingMap
+Backend: TypeAlias = BackendV2 | Target | CouplingMap
 
 BROKEN = 0.5
 """A gate or a measurement with at least this error is not used."""
@@ -62,11 +64,31 @@ class Device:
         """The number of qubits that one circuit can use."""
         if self.couplers is None:
             return self.source.num_qubits or math.inf
-        return len({qubit for edge in self.couplers for qubit in edge}) or min(
-            1, self.source.num_qubits or 0
-        )
+        if not self.couplers:
+            return min(1, self.source.num_qubits or 0)
+        return len({qubit for edge in self.couplers for qubit in edge})
 
-    def target(self, width: int) -> Target:
+    @property
+    def needs_routing(self) -> bool:
+        """Whether some of the usable qubits are not coupled."""
+        if self.couplers is None:
+            return False
+        return 2 * len(self.couplers) < self.capacity * (self.capacity - 1)
+
+    def transpile(self, circuit: QuantumCircuit, seed: int, **options: Any) -> QuantumCircuit:
+        """Return ``circuit`` in native gates; ``options`` go to the preset pass manager."""
+        target = self._working_target(circuit.num_qubits)
+        passes = generate_preset_pass_manager(2, target=target, seed_transpiler=seed, **options)
+        if self.couplers and len(_ENTANGLERS.intersection(target.operation_names)) > 1:
+            # Where couplers differ in their gate, Qiskit translates only CX gates that point the
+            # way of the coupler.
+            basis = ["cx", "rz", "sx", "x"]
+            to_cx = [UnitarySynthesis(basis), BasisTranslator(SessionEquivalenceLibrary, basis)]
+            turn = GateDirection(target.build_coupling_map())
+            passes.pre_init, passes.pre_translation = map(PassManager, (to_cx, [*to_cx, turn]))
+        return passes.run(circuit)
+
+    def _working_target(self, width: int) -> Target:
         """Return the working one- and two-qubit gates, for a circuit of ``width`` qubits.
 
         A simulator without a coupling map is cut to that width, so it gets no idle qubits.
