@@ -15,6 +15,9 @@ from .circuits._plugins import ParitySynthesis
 from .circuits._qaoa import SwapMixerQAOA
 from .circuits._swap_gates import AdjacentSwapGate, RegisterSwapGate, StrideSwapGate
 from .formats._tour import read_tour, write_tour
+from .hardware._compile import compile_ansatz
+from .hardware._compiled import CompiledAnsatz
+from .hardware._runtime import NoSignalWarning, RunPlan
 from .problems._baselines import brute_force, held_karp, two_opt
 from .problems._facility import PMedian
 from .problems._forms import QuadraticForm
@@ -33,36 +36,55 @@ from .sequences._sequence import (
     odd_even_sequence,
     waksman_sequence,
 )
+from .simulation._coin_flips import CoinFlipSampler
 from .simulation._estimator import ExactEstimator
 from .simulation._paths import PathSampler
 from .simulation._sampler import ExactSampler
 from .simulation._subspace import SubspaceSimulator
+from .training._compare import Comparison, compare
+from .training._meter import JobError
+from .training._objectives import CVaR, Expectation, Gibbs
+from .training._restarts import Progress
+from .training._result import HistoryEntry, SolveResult
+from .training._solve import solve, sweep
 
 __all__ = [
     "QAP",
     "TSP",
     "AdjacentSwapGate",
     "BitFlip",
+    "CVaR",
+    "CoinFlipSampler",
+    "Comparison",
+    "CompiledAnsatz",
     "CustomProblem",
     "Decoded",
     "ExactEstimator",
     "ExactSampler",
+    "Expectation",
     "GeneratingSequence",
+    "Gibbs",
+    "HistoryEntry",
     "InvolutionEvolutionGate",
+    "JobError",
     "MissingExtraError",
+    "NoSignalWarning",
     "OneHotSwapEvolutionGate",
     "PMedian",
     "ParametrizedAnsatz",
     "ParitySynthesis",
     "PathSampler",
     "Problem",
+    "Progress",
     "QuadraticForm",
     "RegisterSwapGate",
     "ReversibleMap",
+    "RunPlan",
     "Selection",
     "SequenceReport",
     "SingleMachineScheduling",
     "SlotSwap",
+    "SolveResult",
     "StrideSwapGate",
     "SubspaceSimulator",
     "SwapMixerQAOA",
@@ -74,10 +96,14 @@ __all__ = [
     "brute_force",
     "bubble_sort_sequence",
     "check_sequence",
+    "compare",
+    "compile_ansatz",
     "held_karp",
     "odd_even_sequence",
     "read_tour",
+    "solve",
     "star_chain_coupling_map",
+    "sweep",
     "two_opt",
     "waksman_sequence",
     "write_tour",

@@ -14,6 +14,8 @@ from ._tsp import TSP
 
 MAX_HELD_KARP_CITIES = 24
 _BATCH = 100_000
+_QUICK_CITIES = 19
+_QUICK_ARRANGEMENTS = 400_000
 
 
 def held_karp(tsp: TSP) -> tuple[tuple[int, ...], float]:
@@ -61,8 +63,25 @@ def brute_force(problem: Problem) -> tuple[Solution, float]:
         rows = reachable(problem.sequence, problem.start)
     batches = (rows[begin : begin + _BATCH] for begin in range(0, len(rows), _BATCH))
     values = np.concatenate([checked_objective(problem, batch) for batch in batches])
-    solution = problem.solution_of(rows[values.argmin()].tolist())
-    return solution, problem.cost(solution)
+    for row in np.argsort(values, kind="stable"):  # a gentle penalty lets invalid ones come first
+        solution = problem.solution_of(rows[row].tolist())
+        if math.isfinite(cost := problem.cost(solution)):
+            return solution, cost
+    return problem.solution_of(rows[values.argmin()].tolist()), math.inf
+
+
+def exact_optimum(problem: Problem) -> tuple[Solution, float]:
+    """Return an optimal solution and its cost, by the quickest exact method."""
+    return held_karp(problem) if isinstance(problem, TSP) else brute_force(problem)
+
+
+def quick_optimum(problem: Problem) -> float | None:
+    """Return the optimal cost if finding it takes about a second or less."""
+    if isinstance(problem, TSP):
+        quick = problem.num_cities <= _QUICK_CITIES
+    else:
+        quick = count_arrangements(problem.start) <= _QUICK_ARRANGEMENTS
+    return exact_optimum(problem)[1] if quick else None
 
 
 def two_opt(tsp: TSP, evaluations: int, seed: Seed = None) -> tuple[tuple[int, ...], float]:

@@ -102,6 +102,8 @@ class Problem(ABC):
     def reframed(self, rng: np.random.Generator) -> tuple[Problem, Integers]:
         """Return a random equivalent view of the problem, for a restart of training.
 
+        It is not used for a problem with a :attr:`sequence` of its own.
+
         Returns:
             A problem with the same solutions and costs, and the order in which to lay a sequence
             over its slots. The order is random here. A problem whose cost couples neighbouring

@@ -9,9 +9,24 @@ import numpy as np
 
 from .._checks import Complexes, Floats, Integers
 from ._compiled import kernel
-from ._stages import count_levels, index_of, path_weight
+from ._stages import count_levels, path_weight
 
 _BLOCK = 1024  # amplitudes that stay in the first-level cache while every p visits them
+
+
+@kernel
+def _index_of(undo: Integers, m: int, slots: Integers) -> int:
+    """Return the index after stage m of the arrangement with item i in ``slots[i]``.
+
+    ``slots`` is overwritten.
+    """
+    index = 0
+    for stage in range(m, 1, -1):
+        p = slots[stage - 1]
+        index = index * stage + p
+        for item in range(1, stage - 1):
+            slots[item] = undo[stage, p, 0, slots[item]]
+    return index
 
 
 @kernel
@@ -27,7 +42,7 @@ def find_partners(
     for y in range(begin, end):
         for slot in range(m - 1):
             slots[previous[y, slot]] = move[slot]
-        partners[y] = index_of(undo, m - 1, slots)
+        partners[y] = _index_of(undo, m - 1, slots)
 
 
 @kernel

@@ -51,7 +51,7 @@ class RestrictedObservable:
         return total
 
     def _diagonal(self, z: Booleans, weights: Floats) -> Floats:
-        touched = z.any(axis=2)
+        touched = np.asarray(z.any(axis=2))
         count = touched.sum(axis=1)
         ends = np.column_stack([touched.argmax(1), z.shape[1] - 1 - touched[:, ::-1].argmax(1)])
         local, terms = (count == 1) | (count == 2), []

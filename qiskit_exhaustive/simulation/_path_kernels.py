@@ -1,7 +1,8 @@
 """Compiled loops of the path sampler; see ``_stages`` for the notation.
 
 An arrangement is stored as the slot of each label. The first ``base`` stages are looked up in
-their small state vector ``table``.
+their small state vector ``table``, which is in lexicographic order of the slots of the labels
+1, 2, …. Label 0 has the remaining slot, so a backward walk does not follow it.
 """
 
 from __future__ import annotations
@@ -10,7 +11,9 @@ import numpy as np
 
 from .._checks import Complexes, Floats, Integers
 from ._compiled import kernel
-from ._stages import index_of
+
+MAX_BASE = 8
+_BIT_COUNTS = np.bitwise_count(np.arange(2**MAX_BASE))
 
 
 @kernel
@@ -26,30 +29,38 @@ def amplitude(
     stop: Integers,
 ) -> complex:
     """Return the amplitude of ``stack[0]`` after ``stage``, by walking its paths backwards."""
-    total, top = 0j, 0
+    # Indices are unsigned, which spares Numba's checks for negative ones.
+    one, total, pending = np.uint64(1), 0j, 1
     stages[0], factors[0] = stage, 1
-    while top >= 0 and not stop[0]:
-        m, factor, slots = stages[top], factors[top], stack[top]
-        if m == base:
-            total += factor * table[index_of(undo, base, slots)]
-            top -= 1
-            continue
-        p = slots[m - 1]
-        straight, forked = weights[m, p, 0], weights[m, p, 1]
-        stages[top], factors[top] = m - 1, factor * straight
-        if forked != 0:
-            branch = top + (straight != 0)
-            for item in range(1, m - 1):
-                slot = slots[item]
-                slots[item] = undo[m, p, 0, slot]
-                stack[branch, item] = undo[m, p, 1, slot]
-            top = branch
-            stages[top], factors[top] = m - 1, factor * forked
-        elif straight != 0:
-            for item in range(1, m - 1):
-                slots[item] = undo[m, p, 0, slots[item]]
+    while pending and not stop[0]:
+        pending -= 1
+        own = np.uint64(pending)
+        m, factor = np.uint64(stages[own]), factors[own]
+        while m > base:
+            last = m - one
+            p = stack[own, last]
+            straight, forked = weights[m, p, 0], weights[m, p, 1]
+            if forked != 0:  # leave this branch on the stack, and go on one row higher
+                for item in range(one, last):
+                    slot = stack[own, item]
+                    stack[own, item] = undo[m, p, 1, slot]
+                    stack[own + one, item] = undo[m, p, 0, slot]
+                stages[own], factors[own] = last, factor * forked
+                own, pending = own + one, pending + 1
+            else:
+                for item in range(one, last):
+                    stack[own, item] = undo[m, p, 0, stack[own, item]]
+            if straight == 0:
+                break
+            m, factor = last, factor * straight
         else:
-            top -= 1
+            index, taken = np.uint64(0), np.uint64(0)
+            for item in range(one, m):
+                bit = one << stack[own, item]
+                digit = stack[own, item] - _BIT_COUNTS[taken & (bit - one)]
+                index = index * (m - item + one) + np.uint64(digit)
+                taken |= bit
+            total += factor * table[index]
     return total
 
 

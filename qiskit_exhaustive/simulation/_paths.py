@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import lru_cache
+from functools import cache, lru_cache
 from math import factorial
 from typing import Any
 
@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._checks import Complexes, Floats, Integers, Seed, angle_vector, integer
-from .._limits import TooLargeError, check_memory, check_time
+from .._limits import TooLargeError, check_memory, check_time, magnitude
 from ..circuits._ansatz import ParametrizedAnsatz
 from ..sequences._reach import item_type
 from . import _path_kernels as kernels
@@ -20,7 +20,6 @@ from ._space import insertion_engine
 from ._stages import insertion_order, undo_table, weights_for
 
 MAX_SLOTS = 128
-_MAX_BASE = 8
 _SECONDS_PER_STEP = 1e-9
 _SECONDS_PER_TABLE_ENTRY = 1e-8
 _SECONDS_PER_TASK = 0.004
@@ -79,11 +78,7 @@ class Paths:
 
     def __init__(self, order: Sequence[int], start: Sequence[int], threads: int) -> None:
         self._n, self._threads = len(start), threads
-        if self._n > MAX_SLOTS:
-            raise TooLargeError(
-                f"the path sampler takes at most {MAX_SLOTS} slots, not {self._n}, and at random "
-                "angles a shot takes hours beyond 70; use a smaller instance"
-            )
+        check_slots(self._n)
         self._order = np.array(order)
         self._items = np.array([start[slot] for slot in order[::-1]], item_type(max(start)))
         self._undo, self._redo = undo_table(self._n), _redo_table(self._n)
@@ -96,14 +91,15 @@ class Paths:
 
     def _plan(self, angles: Floats, shots: int) -> tuple[int, float]:
         """Return the cheapest number of stages to tabulate, and the seconds for ``shots``."""
-        opened = (self._weights(angles) != 0).sum(axis=1).tolist()
+        weights = self._weights(angles)
+        branches = ((weights != 0).sum(axis=(1, 2))).tolist()
+        interfering = (np.abs(weights) ** 2 * np.all(weights, axis=2, keepdims=True)).sum(axis=(1, 2))
         plans = []
-        for base in range(2, min(self._n, _MAX_BASE) + 1):
+        for base in range(2, min(self._n, kernels.MAX_BASE) + 1):
             walk, steps = base * base / 2 + 20, 0.0
             for m in range(base + 1, self._n + 1):
-                straight, forked = opened[m]
-                steps += 3 * m + walk * min(straight, forked) / (straight + forked) * 2
-                walk = m + 8 + walk * (straight + forked) / m
+                steps += 4 * m + walk * float(interfering[m])
+                walk = m + 8 + walk * branches[m] / m
             table = factorial(base) * _SECONDS_PER_TABLE_ENTRY
             plans.append((table + shots * steps * _SECONDS_PER_STEP, base))
         seconds, base = min(plans)
@@ -117,7 +113,7 @@ class Paths:
         """Return arrangements with shape (rows of ``angles``, shots, slots)."""
         base, seconds = self._plan(_most_open(angles), shots)
         self.check(seconds * len(angles), shots * len(angles))
-        engine, stop = insertion_engine(base, 1), np.zeros(1, dtype=np.uint8)
+        stop = np.zeros(1, dtype=np.uint8)
         labels = np.empty((len(angles), shots, self._n), dtype=np.uint8)
         piece = int(np.clip(shots * _SECONDS_PER_TASK / seconds, max(1, shots // 64), 2**14))
         tasks = [(row, *span) for row in range(len(angles)) for span in spans(0, shots, piece)]
@@ -126,7 +122,7 @@ class Paths:
         @lru_cache(maxsize=2 * self._threads)
         def prepare(row: int) -> tuple[Complexes, Complexes, Floats]:
             weights = self._weights(angles[row])
-            table = engine.state_of(weights)
+            table = _base_state(base, weights)
             return weights, table, np.cumsum(table.real**2 + table.imag**2)
 
         def draw(task: tuple[int, int, int]) -> None:
@@ -134,7 +130,7 @@ class Paths:
             uniforms = np.random.default_rng([entropy, row, begin]).random((end - begin, self._n))
             chosen = totals.searchsorted(uniforms[:, 0] * totals[-1], "right")
             slots = labels[row, begin:end]
-            slots[:, :base] = engine.rows_at(chosen).argsort(axis=1)
+            slots[:, :base] = _base_order(base)[1][chosen]
             shared = (self._undo, self._redo, weights, base, table)
             kernels.sample(*shared, table[chosen], uniforms, slots, stop)
             np.put_along_axis(slots, self._order[slots], np.arange(self._n, dtype=np.uint8), axis=1)
@@ -153,7 +149,7 @@ class Paths:
         local = [arrangement[slot] for slot in self._order]
         stack = np.zeros((n, n), dtype=np.uint8)
         stack[0] = [local.index(item) for item in self._items]
-        shared = (self._undo, weights, base, insertion_engine(base, 1).state_of(weights), n, stack)
+        shared = (self._undo, weights, base, _base_state(base, weights), n, stack)
         work = (np.zeros(n, dtype=np.int64), np.zeros(n, dtype=complex), stop)
         return run_all(lambda _: kernels.amplitude(*shared, *work), [0], 1, lambda: stop.fill(1))[0]
 
@@ -166,9 +162,31 @@ class Paths:
         )
 
 
+def check_slots(n: int) -> None:
+    """Refuse more slots than the path sampler takes."""
+    if n > MAX_SLOTS:
+        paths = 2 ** sum((m - 1).bit_length() for m in range(2, n + 1)) // factorial(n)
+        raise TooLargeError(
+            f"exact sampling is limited to {MAX_SLOTS} slots, and this instance has {n:,}: each "
+            f"amplitude would be a sum over about {magnitude(paths)} paths; use a smaller instance"
+        )
+
+
 def _most_open(angles: Floats) -> Floats:
     """Return for each gate the angle among the rows that is farthest from 0 and π/2."""
     return angles[np.abs(np.sin(2 * angles)).argmax(axis=0), np.arange(angles.shape[1])]
+
+
+def _base_state(base: int, weights: Complexes) -> Complexes:
+    return insertion_engine(base, 1).state_of(weights)[_base_order(base)[0]]
+
+
+@cache
+def _base_order(base: int) -> tuple[Integers, Integers]:
+    """Return the engine's states in the kernels' order, and each one's slots by label."""
+    slots = insertion_engine(base, 1).rows(0, factorial(base)).argsort(axis=1).astype(np.uint8)
+    order = np.lexsort(slots.T[:0:-1])
+    return order, slots[order]
 
 
 @lru_cache(maxsize=8)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +12,6 @@ import numpy as np
 from .._checks import Booleans, Integers
 from ..sequences._involutions import Involution, SlotSwap, only_swaps
 from ._sizing import slot_groups
-from ._stages import insertion_order
 
 
 class QubitGate(NamedTuple):
@@ -37,11 +36,6 @@ class Registers:
     start: tuple[int, ...]
     elements: tuple[Involution, ...]
     initial_bits: Booleans
-
-    @cached_property
-    def insertion_order(self) -> list[int] | None:
-        """The slot order in which the circuit is binary insertion, if it is."""
-        return insertion_order(self.elements, self.start)
 
     def bits(self, arrangements: Integers) -> Booleans:
         """Return the value of every qubit; the last axis of ``arrangements`` runs over slots."""

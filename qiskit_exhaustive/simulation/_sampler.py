@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Iterable
-from math import factorial
 from typing import Any
 
 import numpy as np
@@ -12,16 +11,12 @@ from qiskit.primitives import BasePrimitiveJob, BaseSamplerV2, BitArray, DataBin
 from qiskit.primitives.containers.sampler_pub import SamplerPub
 
 from .._checks import Floats, Integers, Seed, integer
-from .._limits import check_memory, check_time
+from .._limits import check_memory
 from ._compiled import thread_count
+from ._drawing import draw
 from ._jobs import FinishedJob, bound_angles
-from ._paths import Paths
 from ._reading import read_circuit
 from ._registers import Registers
-from ._space import Space
-
-_SECONDS_PER_STATE = 1e-8
-_MAX_SLOTS_FOR_EITHER = 10
 
 
 class ExactSampler(BaseSamplerV2):
@@ -75,17 +70,4 @@ class ExactSampler(BaseSamplerV2):
         return SamplerPubResult(DataBin(**arrays, shape=pub.shape), metadata=metadata)
 
     def _draw(self, registers: Registers, angles: Floats, shots: int) -> tuple[str, Integers]:
-        n = len(registers.start)
-        if not len(angles):
-            return "subspace", np.empty((0, shots, n), dtype=int)
-        if registers.insertion_order is not None:
-            paths = Paths(registers.insertion_order, registers.start, self._threads)
-            if n > _MAX_SLOTS_FOR_EITHER or (
-                paths.seconds(angles, shots) < len(angles) * factorial(n) * _SECONDS_PER_STATE
-            ):
-                return "paths", paths.sample(angles, shots, self._rng)
-        space = Space(registers.elements, registers.start, self._threads)
-        seconds = len(angles) * space.size * _SECONDS_PER_STATE
-        check_time(seconds, f"simulating {len(angles):,} circuits", "ask for fewer")
-        rows = [space.draw(space.amplitudes(row), shots, self._rng) for row in angles]
-        return "subspace", np.array(rows)
+        return draw(registers.elements, registers.start, angles, shots, self._rng, self._threads)

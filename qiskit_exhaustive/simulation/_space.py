@@ -88,7 +88,8 @@ class Space:
             values = [start[slot] for slot in order]
             items = list(dict.fromkeys(values)) if only_swaps(elements) else [0, 1]
             labels = tuple(items.index(value) for value in values)
-            gates, others = (tuple(e.on(self._place) for e in part) for part in (elements, spread))
+            place = self._place.tolist()
+            gates, others = (tuple(e.on(place) for e in part) for part in (elements, spread))
 
             def build() -> Engine:
                 guard = pair_engine_guard((*others, *gates), labels, exhaustive)

@@ -104,18 +104,3 @@ def weights_for(cosines: Floats, sines: Floats, n: int) -> Complexes:
     weights = np.zeros((n + 1, n, 2), dtype=complex)
     stage_weights(cosines, sines, weights)
     return weights
-
-
-@kernel
-def index_of(undo: Integers, m: int, slots: Integers) -> int:
-    """Return the index after stage m of the arrangement with item i in ``slots[i]``.
-
-    ``slots`` is overwritten.
-    """
-    index = 0
-    for stage in range(m, 1, -1):
-        p = slots[stage - 1]
-        index = index * stage + p
-        for item in range(1, stage - 1):
-            slots[item] = undo[stage, p, 0, slots[item]]
-    return index

@@ -18,6 +18,7 @@ from ..problems._forms import QuadraticForm
 from ..problems._problem import Problem, Solution, checked_objective
 from ..sequences._families import FAMILIES
 from ._compiled import spans, thread_count
+from ._drawing import draw
 from ._layers import Layers, qaoa_space
 from ._space import Space
 
@@ -153,8 +154,16 @@ class SubspaceSimulator:
         """Return ``shots`` measured solutions, one a row."""
         count, problem = integer(shots, "shots", 1), self.ansatz.problem
         check_memory(32 * count * problem.num_slots, f"{count:,} shots", "take fewer at a time")
-        rows = self._space.draw(self.amplitudes(angles), count, np.random.default_rng(seed))
-        return problem.solutions_of(rows)
+        return problem.solutions_of(self._draw(angles, count, np.random.default_rng(seed)))
+
+    def _draw(self, angles: ArrayLike, shots: int, rng: np.random.Generator) -> Integers:
+        """Return measured arrangements, by the path sampler where that is cheaper."""
+        vector, ansatz = angle_vector(angles, self._num_angles), self.ansatz
+        if isinstance(ansatz, ParametrizedAnsatz):
+            return draw(
+                ansatz._elements, ansatz._start, vector[None], shots, rng, self._space.threads
+            )[1][0]
+        return self._space.draw(self.amplitudes(vector), shots, rng)
 
     def expectation(self, angles: ArrayLike) -> float:
         """Return the expected cost."""

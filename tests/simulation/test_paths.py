@@ -9,7 +9,7 @@ from qiskit_exhaustive import (
     TooLargeError,
     binary_insertion_sequence,
 )
-from qiskit_exhaustive.simulation import _paths
+from qiskit_exhaustive.simulation import _path_kernels
 
 from .. import reference
 from ..reference import random_angles, random_tsp
@@ -19,7 +19,7 @@ from ..reference import random_angles, random_tsp
 @pytest.mark.parametrize("tabulated", [2, 5])
 @pytest.mark.parametrize("sharp", [False, True])
 def test_samples_follow_the_exact_probabilities(cities, tabulated, sharp, monkeypatch):
-    monkeypatch.setattr(_paths, "_MAX_BASE", tabulated)
+    monkeypatch.setattr(_path_kernels, "MAX_BASE", tabulated)
     rng, shots = np.random.default_rng(cities), 200_000
     sequence = binary_insertion_sequence(cities - 1).on(rng.permutation(cities - 1))
     ansatz = ParametrizedAnsatz(random_tsp(cities), sequence, initial=rng.permutation(cities))

@@ -1,0 +1,135 @@
+"""The paper's numerical comparison, with this package's trainer beside it."""
+
+from __future__ import annotations
+
+import contextlib
+import csv
+import io
+import json
+import math
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from .._checks import Floats, integer
+from .._extras import require
+from .._files import PathLike, write_atomically
+from .._limits import check_time
+from ..circuits._ansatz import ParametrizedAnsatz
+from ..circuits._qaoa import SwapMixerQAOA
+from ..problems._baselines import exact_optimum
+from ..problems._problem import Problem
+from ..sequences._reach import count_arrangements
+from ..simulation._subspace import SubspaceSimulator
+from ._solve import solve
+from ._storage import plain
+
+_FORMAT, _VERSION = "qiskit-exhaustive-comparison", 1
+_SECONDS_PER_STATE = 3e-7  # for one evaluation of each of the four circuits
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """Approximation ratios, optimum / expectation, against evaluations."""
+
+    optimum: float
+    """The optimal cost, from a classical solver that no trainer sees."""
+
+    curves: dict[str, Floats]
+    """For each method, the ratio at evaluation 1, 2, …."""
+
+    @property
+    def ratios(self) -> dict[str, float]:
+        """The best ratio that each method reached."""
+        return {name: float(curve.max()) for name, curve in self.curves.items()}
+
+    def save(self, path: PathLike) -> None:
+        """Write the curves as CSV or JSON, by the file's ending."""
+        if table_format(path) == ".json":
+            record = {"format": _FORMAT, "version": _VERSION, **vars(self), "ratios": self.ratios}
+            write_atomically(path, json.dumps(plain(record)) + "\n")
+            return
+        text = io.StringIO()
+        writer = csv.writer(text, lineterminator="\n")
+        writer.writerow(["method", "evaluation", "ratio"])
+        for name, curve in self.curves.items():
+            writer.writerows((name, *row) for row in enumerate(curve.tolist(), 1))
+        write_atomically(path, text.getvalue())
+
+
+def table_format(path: PathLike) -> str:
+    """Return the ending of a file for :meth:`Comparison.save`."""
+    if (suffix := Path(path).suffix.lower()) not in (".csv", ".json"):
+        raise ValueError(f"cannot tell the format of {path}; end its name in .csv or .json")
+    return suffix
+
+
+def compare(
+    problem: Problem,
+    seed: int = 0,
+    *,
+    reps: int | None = None,
+    max_evaluations: int = 5000,
+    executor: Executor | None = None,
+) -> Comparison:
+    """Run the paper's comparison on exact expectation values. It needs the ``paper`` extra.
+
+    NLopt's COBYLA minimises four circuits from all angles π/4: ``"bubble_sort"``,
+    ``"binary_insertion"``, ``"qaoa_identity"`` and ``"qaoa_uniform"``. The fifth curve,
+    ``"solve"``, is the exact trainer of :func:`solve`, whose evaluations include a gradient.
+
+    Args:
+        problem: A problem with positive costs and items that do not repeat.
+        seed: The seed for :func:`solve`; the other four use no randomness.
+        reps: The QAOA layers; by default half the slots, which gives circuits of equal length.
+        max_evaluations: The most evaluations for COBYLA.
+        executor: Runs the four optimisations and the restarts.
+    """
+    require("nlopt", "paper", "the paper's comparison")
+    limit = integer(max_evaluations, "max_evaluations", 1)
+    insertion = ParametrizedAnsatz(problem, "binary_insertion")
+    layers = max(1, problem.num_slots // 2) if reps is None else reps
+    circuits: dict[str, ParametrizedAnsatz | SwapMixerQAOA] = {
+        "bubble_sort": ParametrizedAnsatz(problem, "bubble_sort"),
+        "binary_insertion": insertion,
+        "qaoa_identity": SwapMixerQAOA(problem, layers),
+        "qaoa_uniform": SwapMixerQAOA(problem, layers, "uniform"),
+    }
+    states = min(count_arrangements(problem.start), 10**300)
+    remedy = "use a smaller instance (a TSP of up to 11 cities) or fewer evaluations"
+    check_time(states * _SECONDS_PER_STATE * limit, "the comparison", remedy)
+    optimum = exact_optimum(problem)[1]
+    if not 0 < optimum < math.inf:
+        raise ValueError(
+            f"the optimum is {optimum:g}; a ratio needs one that is finite and above 0"
+        )
+    mapper = map if executor is None else executor.map
+    values = dict(zip(circuits, mapper(_cobyla, circuits.values(), [limit] * 4), strict=True))
+    history = solve(problem, seed=seed, trainer="exact", executor=executor).history
+    counts = np.array([entry.evaluations for entry in history])
+    steps = counts.searchsorted(np.arange(1, counts[-1] + 1))
+    values["solve"] = np.array([entry.expectation for entry in history])[steps]
+    return Comparison(optimum, {name: optimum / curve for name, curve in values.items()})
+
+
+def _cobyla(ansatz: ParametrizedAnsatz | SwapMixerQAOA, limit: int) -> Floats:
+    """Return every value that COBYLA sees with the paper's settings."""
+    nlopt = require("nlopt", "paper", "the paper's comparison")
+    simulator, values = SubspaceSimulator(ansatz), []
+
+    def expectation(angles: Floats, _gradient: Floats) -> float:
+        values.append(simulator.expectation(angles))
+        return values[-1]
+
+    optimizer = nlopt.opt(nlopt.LN_COBYLA, ansatz.num_parameters)
+    optimizer.set_min_objective(expectation)
+    optimizer.set_ftol_abs(1e-9)
+    optimizer.set_xtol_abs(1e-9)
+    optimizer.set_ftol_rel(1e-6)
+    optimizer.set_xtol_rel(1e-6)
+    optimizer.set_maxeval(limit)
+    with contextlib.suppress(nlopt.RoundoffLimited):
+        optimizer.optimize(ansatz.initial_point())
+    return np.array(values)

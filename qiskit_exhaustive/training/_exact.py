@@ -1,0 +1,102 @@
+"""The trainer that uses exact values and gradients."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from math import pi
+from typing import Any
+
+import numpy as np
+
+from .._checks import Floats
+from ..circuits._ansatz import ParametrizedAnsatz
+from ..problems._problem import checked_objective
+from ..simulation._subspace import SubspaceSimulator
+from ._frames import Frame, has_frames
+from ._objectives import Expectation, Objective, Scale
+from ._optimizers import Landscape, minimise
+from ._run import Run, TrainedState
+
+_SHOTS = 100
+_JITTER = 0.05
+_TYPICAL_EVALUATIONS = 20
+
+
+@dataclass(frozen=True)
+class ExactTrainer:
+    """Minimise each objective in turn, then measure the state.
+
+    Args:
+        ansatz: The first restart trains it. Later ones start from random solutions.
+        stages: The objectives.
+        optimizer: What minimises them.
+        warm: Whether the ansatz's initial solution is a good one to stay close to.
+    """
+
+    ansatz: ParametrizedAnsatz
+    stages: tuple[Objective, ...]
+    optimizer: Any
+    warm: bool
+
+    def __call__(self, restart: int, rng: np.random.Generator, run: Run) -> None:
+        """Do one restart and record it in ``run``."""
+        ansatz, centre, jitter = self.ansatz, pi / 4, _JITTER
+        if restart and has_frames(ansatz):
+            ansatz = Frame.random(ansatz, rng, None).ansatz(ansatz)
+        elif restart:
+            jitter = pi / 5
+        elif self.warm:
+            centre = 2 * _JITTER
+        angles = centre + rng.uniform(-jitter, jitter, ansatz.num_parameters)
+        simulator, landscape = SubspaceSimulator(ansatz), None
+        # These shots only show the untrained state; training never sees them.
+        run.costs_before = checked_objective(ansatz.problem, simulator._draw(angles, _SHOTS, rng))
+        try:
+            mean = simulator.expectation(angles)
+            squares = simulator.transformed(lambda cost: (cost - mean) ** 2).expectation(angles)
+            run.evaluations += 2
+            for objective in self.stages if len(angles) else ():
+                landscape = _Exact(objective, Scale.of(mean, squares), angles, simulator, run)
+                angles = minimise(self.optimizer, landscape, angles)
+        except KeyboardInterrupt:
+            run.status = "interrupted"
+            angles = angles if landscape is None else landscape.best_angles
+        del landscape
+        costs = run.observe(ansatz.problem, simulator._draw(angles, _SHOTS, rng))
+        run.shots += _SHOTS
+        expectation = simulator.expectation(angles)
+        probability = simulator.probability(angles, run.best.solution)
+        run.state = TrainedState(ansatz, angles, expectation, probability, True, costs)
+        run.log(expectation, 1)
+
+
+class _Exact(Landscape):
+    def __init__(
+        self,
+        objective: Objective,
+        scale: Scale,
+        start: Floats,
+        simulator: SubspaceSimulator,
+        run: Run,
+    ) -> None:
+        super().__init__(objective, scale, start)
+        self._function, self._simulator, self._run = (
+            objective._exact(simulator, scale),
+            simulator,
+            run,
+        )
+
+    def values(self, points: Floats) -> Floats:
+        return np.array([self._count(angles, self._function.value(angles)) for angles in points])
+
+    def value_and_gradient(self, angles: Floats) -> tuple[float, Floats]:
+        value, gradient = self._function.value_and_gradient(angles)
+        return self._count(angles, value), gradient
+
+    def _count(self, angles: Floats, value: float) -> float:
+        run = self._run
+        self._note(angles, value)
+        run.evaluations += 1
+        mean = value if self.objective == Expectation() else self._simulator.expectation(angles)
+        run.log(float(mean), run.evaluations / (run.evaluations + _TYPICAL_EVALUATIONS))
+        return value

@@ -1,0 +1,127 @@
+"""What a trainer minimises. Every objective is in the units of the cost."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from numbers import Real
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import logsumexp
+
+from .._checks import Floats, choice
+from ..simulation._subspace import SubspaceSimulator
+
+_MAX_EXPONENT = 600
+
+
+class Scale(NamedTuple):
+    """The mean and standard deviation of the cost in the state that training starts from."""
+
+    mean: float
+    spread: float
+
+    @classmethod
+    def of(cls, mean: float, variance: float) -> Scale:
+        """Return the scale, with a spread that can be divided by."""
+        return cls(mean, max(variance**0.5, 1e-9 * abs(mean)) or 1.0)
+
+
+class ExactObjective(NamedTuple):
+    """An objective as functions of the angles."""
+
+    value: Callable[[Floats], float]
+    value_and_gradient: Callable[[Floats], tuple[float, Floats]]
+
+
+@dataclass(frozen=True)
+class Expectation:
+    """The mean cost ⟨C⟩."""
+
+    def _estimate(self, costs: Floats, scale: Scale) -> float:
+        return float(costs.mean())
+
+    def _exact(self, simulator: SubspaceSimulator, scale: Scale) -> ExactObjective:
+        return ExactObjective(simulator.expectation, simulator.value_and_gradient)
+
+    def _linearised(self, values: Floats, scale: Scale) -> Floats:
+        return values
+
+
+@dataclass(frozen=True)
+class CVaR:
+    """The mean cost of the cheapest share ``alpha`` of the shots."""
+
+    alpha: float = 0.1
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.alpha, Real) or not 0 < self.alpha <= 1:
+            raise ValueError(f"CVaR needs an alpha above 0 and at most 1, not {self.alpha!r}")
+
+    def _estimate(self, costs: Floats, scale: Scale) -> float:
+        counted = np.clip(self.alpha * len(costs) - np.arange(len(costs)), 0, 1)
+        return float(np.average(np.sort(costs), weights=counted))
+
+    def _exact(self, simulator: SubspaceSimulator, scale: Scale) -> ExactObjective:
+        # CVaR = q + ⟨min(C − q, 0)⟩ / alpha, which is stationary in the quantile q.
+        order = np.argsort(simulator.costs())
+
+        def tail(angles: Floats) -> SubspaceSimulator:
+            rank = np.cumsum(simulator.probabilities(angles)[order])[:-1].searchsorted(self.alpha)
+            q = simulator.costs()[order[rank]]
+            return simulator.transformed(lambda cost: q + np.minimum(cost - q, 0) / self.alpha)
+
+        return ExactObjective(
+            lambda angles: tail(angles).expectation(angles),
+            lambda angles: tail(angles).value_and_gradient(angles),
+        )
+
+
+@dataclass(frozen=True)
+class Gibbs:
+    """−log⟨exp(−η z)⟩ / η, where z is the cost standardised in the starting state.
+
+    A small ``eta`` gives the mean. A large one rewards any weight on the cheapest solutions.
+    """
+
+    eta: float = 10.0
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.eta, Real) or not 0 < self.eta < np.inf:
+            raise ValueError(f"Gibbs needs a finite eta above 0, not {self.eta!r}")
+
+    def _estimate(self, costs: Floats, scale: Scale) -> float:
+        beta = self.eta / scale.spread
+        return float(-logsumexp(-beta * costs, b=1 / len(costs)) / beta)
+
+    def _exact(self, simulator: SubspaceSimulator, scale: Scale) -> ExactObjective:
+        beta = self.eta / scale.spread
+        weighted = simulator.transformed(
+            lambda cost: np.exp((beta * (scale.mean - cost)).clip(-_MAX_EXPONENT, _MAX_EXPONENT))
+        )
+
+        def value_and_gradient(angles: Floats) -> tuple[float, Floats]:
+            mean, gradient = weighted.value_and_gradient(angles)
+            return scale.mean - np.log(mean) / beta, -gradient / mean / beta
+
+        return ExactObjective(
+            lambda angles: scale.mean - np.log(weighted.expectation(angles)) / beta,
+            value_and_gradient,
+        )
+
+    def _linearised(self, values: Floats, scale: Scale) -> Floats:
+        return -np.exp(-self.eta / scale.spread * (values - values.min()))
+
+
+Objective = Expectation | CVaR | Gibbs
+OBJECTIVES: dict[str, Objective] = {"expectation": Expectation(), "cvar": CVaR(), "gibbs": Gibbs()}
+
+
+def as_stages(given: str | Objective | Sequence[str | Objective]) -> tuple[Objective, ...]:
+    """Return the objectives to minimise one after the other."""
+    listed = given if isinstance(given, list | tuple) and given else [given]
+    return tuple(
+        each if isinstance(each, Objective) else OBJECTIVES[choice(each, OBJECTIVES, "objective")]
+        for each in listed
+    )
