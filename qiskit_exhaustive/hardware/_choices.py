@@ -82,7 +82,6 @@ def run_gadget(placement: Placement, step: Step) -> Iterator[Placement]:
     for core in (*cores[:_CORES], None):
         child = placement.copy()
         if (core is not None or not found) and _run_with_core(child, step, core):
-            child.pair_up(step.angle, step.pairs)
             found = True
             yield child
 
@@ -185,7 +184,7 @@ def _run_with_core(placement: Placement, step: Step, core: Pair | None) -> bool:
     passed = frozenset(bystanders.intersection(reached))
     tree = tuple(reversed(edges))
     gadget = Gadget(step.angle, flag, tuple(exclusive), tuple(products), centre, root, tree, passed)
-    placement.run(gadget, cost)
+    placement.run(gadget, step.pairs, cost)
     return True
 
 

@@ -38,8 +38,8 @@ def compile_ansatz(
 
     It keeps the circuit with the highest estimated fidelity or, without error data, the one with
     the fewest two-qubit gates and then the lowest two-qubit depth. Each candidate prepares the
-    state of ``ansatz.circuit()`` on the data qubits and returns its ancillas to 0. It relies on
-    all qubits starting in 0, so do not put other gates before it.
+    state of ``ansatz.circuit()`` on the data qubits, up to a global phase, and returns its ancillas
+    to 0. It relies on all qubits starting in 0, so do not put other gates before it.
 
     Args:
         ansatz: A :class:`ParametrizedAnsatz` or a :class:`SwapMixerQAOA`. The problem's default
@@ -105,6 +105,7 @@ class _Search:
                 circuit = reduced_circuit(self.ansatz)
             else:
                 circuit = self.ansatz.circuit(name, flatten=True)
+                _drop_global_phase(circuit)
             yield circuit.num_qubits
             if circuit.num_qubits > self.device.capacity:
                 continue
@@ -143,6 +144,17 @@ def _chosen_syntheses(
         raise ValueError(f"syntheses is empty; choose from {', '.join(offered)}")
     asked = [choice(name, offered, "or inapplicable synthesis") for name in asked]
     return [name for name in offered if name in asked]
+
+
+def _drop_global_phase(circuit: QuantumCircuit) -> None:
+    """Zero the global phase, unless it alone holds a parameter.
+
+    A phase that depends on an angle gains a term for every gate that Qiskit translates.
+    """
+    phase, count = circuit.global_phase, circuit.num_parameters
+    circuit.global_phase = 0
+    if circuit.num_parameters < count:
+        circuit.global_phase = phase
 
 
 def _too_small(device: Device, needed: int) -> ValueError:

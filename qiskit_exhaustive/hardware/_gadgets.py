@@ -3,6 +3,8 @@
 The eigenvalue of U is a product of one sign for each exchanged pair. A gadget turns each sign but
 one into Z on some qubit, gathers their parity on a root, rotates, and undoes the rest in mirror
 order. Relative phases and displaced qubits in the first half therefore cost nothing.
+
+Global phases are left out.
 """
 
 from __future__ import annotations
@@ -69,7 +71,6 @@ def append_gadget(
     whole = gadget.core is not None and gadget.core[0] in turned
     if whole:
         theta += pi / 2
-        circuit.global_phase += pi / 2
     # A value enters the parity if the tree collects it, or if a later product is added to it.
     collected = {gadget.root, *(control for control, _ in gadget.tree)}
     targets = [target for _, _, target in gadget.products]
@@ -148,14 +149,13 @@ def _rotate(circuit: QuantumCircuit, gadget: Gadget, theta: Angle) -> None:
     """Append exp(−iθ Z·SWAP) on the root and the core, with SWAP = (1 + XX + YY + ZZ) / 2."""
     root = gadget.root
     if gadget.core is None:
-        if root is None:
+        if root is None:  # the gate moves nothing, but its parameter has to stay
             circuit.global_phase -= theta
         else:
             circuit.rz(2 * theta, root)
         return
     a, b = gadget.core
     if root is None:
-        circuit.global_phase -= theta / 2
         circuit.cx(a, b)  # XX, YY and ZZ become X_a, −X_a Z_b and Z_b
         circuit.rx(theta, a)
         circuit.rz(theta, b)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Container, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
@@ -12,6 +13,9 @@ from qiskit.circuit import ParameterVector, QuantumCircuit
 from ._gadgets import Gadget, append_gadget
 from ._lattice import Lattice
 from ._steps import Pair
+
+_Event = tuple[str, int]
+"""The kind of an event, and the position of its gate's parameter."""
 
 NOWHERE = -1
 """The node of a qubit that no gate has touched. It can enter on any free node."""
@@ -28,10 +32,10 @@ class Placement:
     occupants: dict[int, int]
     """The data qubit on each occupied node."""
 
-    twins: dict[int, tuple[int, tuple[int, Pair]]]
+    twins: dict[int, tuple[int, _Event, Pair]]
     """The pairs that are unused since their last gate, which can still put them either way round.
 
-    For each of their qubits: the other qubit, and the gate's angle with the nodes it had them on.
+    For each of their qubits: the other qubit, the event that can turn them, and their nodes then.
     """
 
     cost: float = 0.0
@@ -63,8 +67,9 @@ class Placement:
         self.cost += self.lattice.weights[control][target]
         self.record = self.record, "cx", control, target
 
-    def run(self, gadget: Gadget, cost: float) -> None:
-        """Apply a gadget."""
+    def run(self, gadget: Gadget, pairs: Iterable[Pair], cost: float) -> None:
+        """Apply a gadget to the data qubits ``pairs``."""
+        self._pair_up(("gadget", gadget.angle), pairs)
         self.cost += cost
         self.record = self.record, "gadget", gadget
         for node, _ in gadget.tree:
@@ -99,19 +104,13 @@ class Placement:
                 return True
         return False
 
-    def pair_up(self, angle: int, pairs: Iterable[Pair]) -> None:
-        """Note that the gate of ``angle`` has just left ``pairs`` on their nodes."""
-        for a, b in pairs:
-            origin = angle, (self.nodes[a], self.nodes[b])
-            self.twins[a], self.twins[b] = (b, origin), (a, origin)
-
     def settled(self, qubit: int) -> Iterator[Placement]:
         """Yield copies that are about to use ``qubit``: where it is, and in its twin's place."""
         kept = self.copy()
         if qubit not in self.twins:
             yield kept
             return
-        twin, origin = kept.twins.pop(qubit)
+        twin, *origin = kept.twins.pop(qubit)
         del kept.twins[twin]
         turned, here, there = kept.copy(), self.nodes[qubit], self.nodes[twin]
         turned.nodes[qubit], turned.nodes[twin] = there, here
@@ -129,19 +128,19 @@ class Placement:
         while record is not None:
             record, *event = record
             events.append(event)
-        turned: dict[int, set[int]] = {}
-        for _, angle, nodes in (event for event in events if event[0] == "turn"):
-            turned.setdefault(angle, set()).update(nodes)
+        turned: dict[_Event, set[int]] = defaultdict(set)
+        for _, origin, nodes in (event for event in events if event[0] == "turn"):
+            turned[origin].update(nodes)
 
         physical = QuantumCircuit(len(self.lattice.weights))
         angles = ParameterVector("θ", num_angles)
         for kind, *details in reversed(events):
             if kind == "gadget":
                 angle = details[0].angle
-                append_gadget(physical, details[0], angles[angle], turned.get(angle, ()))
+                append_gadget(physical, details[0], angles[angle], turned[kind, angle])
             elif kind == "fresh":
                 angle, zero, one = details
-                physical.x(zero if zero in turned.get(angle, ()) else one)
+                physical.x(zero if zero in turned[kind, angle] else one)
             elif kind == "move":
                 physical.cx(*details)
                 physical.cx(*reversed(details))
@@ -160,7 +159,12 @@ class Placement:
         """Negate one copy of the flag in each pair; which one is up to how the pair is turned."""
         for zero, one in pairs:
             self.record = self.record, "fresh", angle, self.nodes[zero], self.nodes[one]
-        self.pair_up(angle, pairs)
+        self._pair_up(("fresh", angle), pairs)
+
+    def _pair_up(self, event: _Event, pairs: Iterable[Pair]) -> None:
+        for a, b in pairs:
+            nodes = self.nodes[a], self.nodes[b]
+            self.twins[a], self.twins[b] = (b, event, nodes), (a, event, nodes)
 
     def _use(self, node: int) -> None:
         if not self.used >> node & 1:

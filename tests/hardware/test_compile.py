@@ -11,6 +11,7 @@ from qiskit.transpiler import CouplingMap, InstructionProperties, Target
 from qiskit_aer import AerSimulator
 from qiskit_aer.noise import NoiseModel
 from qiskit_aer.noise.device import basic_device_gate_errors
+from qiskit_ibm_runtime import EstimatorV2
 from qiskit_ibm_runtime.fake_provider import FakeCairoV2, FakeFez, FakeSherbrooke
 
 from qiskit_exhaustive import (
@@ -154,6 +155,16 @@ def test_every_tour_is_reached_from_a_relabelled_start_on_aer():
         assert compiled.decode(counts).probabilities == {tour: 1.0}
 
 
+@pytest.mark.filterwarnings("ignore:.*has no QubitProperties")
+def test_the_cost_operator_suits_runtimes_estimator():
+    tsp, tour = random_tsp(4), (1, 0, 2, 3)
+    backend = GenericBackendV2(10, coupling_map=LINE, noise_info=False)
+    compiled = compile_ansatz(ParametrizedAnsatz(tsp), backend, trials=1).with_initial((2, 0, 1, 3))
+    pub = compiled.circuit, compiled.cost_operator, compiled.ansatz.angles_for(tour)
+    energy = EstimatorV2(backend).run([pub]).result()[0].data.evs
+    assert energy == pytest.approx(tsp.cost(tour))
+
+
 def test_arrangements_of_single_shots(compiled):
     moved = compiled.with_initial((2, 0, 1, 3))
     pub = moved.measured_circuit, moved.ansatz.angles_for((1, 0, 2, 3))
@@ -176,6 +187,7 @@ def test_reversible_maps_compile_but_cannot_be_relabelled():
 def test_qaoa_compiles_but_cannot_be_relabelled():
     compiled = compile_ansatz(SwapMixerQAOA(random_tsp(4), 1), LINE, trials=1)
     assert_reads_as_its_ansatz(compiled)
+    assert isinstance(compiled.circuit.global_phase, float)
     with pytest.raises(ValueError, match="QAOA circuit contains the cost"):
         compiled.with_initial((1, 0, 2, 3))
 

@@ -11,12 +11,12 @@ from qiskit.transpiler import CouplingMap
 
 from qiskit_exhaustive import (
     CustomProblem,
-    GeneratingSequence,
     ParametrizedAnsatz,
     Selection,
     ancilla_chain_coupling_map,
     star_chain_coupling_map,
 )
+from qiskit_exhaustive.hardware import _routing
 from qiskit_exhaustive.hardware._compile import compile_ansatz
 
 from .. import reference
@@ -105,15 +105,27 @@ def assert_papers_state(compiled, seed=0):
         circuit.layout.final_index_layout(),
     )
     expected = reference.amplitudes(ansatz, angles)
-    virtual = np.array(
-        [reference.basis_index(a, ansatz.encoding, ansatz.qubit_layout) for a in expected]
-    )
+    bits = encode(np.array(list(expected)), ansatz)
     # An idle qubit is 0. A state that needs it to be 1 gets a bit that no key has.
     places = [active.get(node, 62) for node in final[: ansatz.num_data_qubits]]
-    physical = sum((virtual >> qubit & 1) << place for qubit, place in enumerate(places))
-    actual = [found.get(key, 0) for key in physical.tolist()]
-    assert np.allclose(actual, list(expected.values()), atol=1e-7)
-    assert np.linalg.norm(actual) == pytest.approx(1)
+    physical = np.bitwise_or.reduce(bits << np.array(places), axis=1)
+    assert_equal_states([found.get(key, 0) for key in physical.tolist()], list(expected.values()))
+
+
+def encode(arrangements, ansatz):
+    """Return the values of the data qubits, for one arrangement a row."""
+    codes = 1 << arrangements if ansatz.encoding == "one_hot" else arrangements
+    bits = codes[:, :, None] >> np.arange(ansatz.num_data_qubits // arrangements.shape[1]) & 1
+    if ansatz.qubit_layout == "column_major":
+        bits = bits.transpose(0, 2, 1)
+    return bits.reshape(len(bits), -1)
+
+
+def assert_equal_states(actual, expected):
+    """Compare up to a global phase. All the weight must lie in the amplitudes given."""
+    overlap = np.vdot(expected, actual)
+    assert abs(overlap) == pytest.approx(1)
+    assert np.allclose(actual, overlap * np.asarray(expected), atol=1e-7)
 
 
 def assert_on_couplers(compiled, coupling):
@@ -198,7 +210,7 @@ def assert_same_state(compiled, angles):
         small.append(instruction.operation, [nodes.index(node) for node in qubits])
     size = 2**compiled.ansatz.num_data_qubits
     paper = Statevector(compiled.ansatz.circuit(flatten=True).assign_parameters(angles))
-    assert np.allclose(Statevector(small).data[:size], paper.data[:size], atol=1e-7)
+    assert_equal_states(Statevector(small).data[:size], paper.data[:size])
 
 
 @pytest.mark.parametrize("synthesis", ["fredkin", "parity", "parallel", "reduced", "lattice"])
@@ -217,10 +229,23 @@ def test_a_device_with_no_spare_qubit():
     assert_papers_state(compiled)
 
 
-def test_a_gate_that_only_adds_a_phase_keeps_its_parameter():
-    # Slots 0 and 1 always hold equal items when they are exchanged.
-    sequence = GeneratingSequence(4, [[(0, 2), (1, 3)], [(0, 1)], [(1, 2)]])
-    ansatz = ParametrizedAnsatz(CustomProblem((0, 0, 1, 1), sum), sequence)
-    compiled = compile_ansatz(ansatz, LATTICES["line"], syntheses="lattice", trials=1)
-    assert compiled.circuit.num_parameters == ansatz.num_parameters
-    assert_same_state(compiled, random_angles(ansatz))
+@pytest.mark.parametrize("seed", range(40))
+def test_random_swaps_on_random_graphs(seed, monkeypatch):
+    monkeypatch.setattr(_routing, "_WIDEST", 4)
+    rng = np.random.default_rng(seed)
+    start = rng.permutation(6) if seed % 3 else rng.permutation([0, 0, 1, 2, 2, 5])
+    swaps = [rng.permutation(6)[: 2 * rng.integers(1, 4)].reshape(-1, 2) for _ in range(5)]
+    ansatz = ParametrizedAnsatz(CustomProblem(start.tolist(), sum, [s.tolist() for s in swaps]))
+    edges = [(int(rng.integers(node)), node) for node in range(1, 24)]
+    edges += [tuple(rng.choice(24, 2, replace=False).tolist()) for _ in range(16)]
+    coupling = CouplingMap(sorted(set(edges)))
+    compiled = compile_ansatz(ansatz, coupling, syntheses="lattice", trials=1, seed=seed)
+    assert_on_couplers(compiled, coupling)
+    assert_papers_state(compiled, seed)
+
+
+def test_no_angle_is_left_in_the_global_phase():
+    ansatz = ParametrizedAnsatz(Selection(np.eye(6), 3))
+    circuit = compile_ansatz(ansatz, LATTICES["square"], trials=1).circuit
+    assert circuit.num_parameters == ansatz.num_parameters
+    assert isinstance(circuit.global_phase, float)
