@@ -11,6 +11,7 @@ from .circuits._coupling import ancilla_chain_coupling_map, star_chain_coupling_
 from .circuits._custom import CustomProblem
 from .circuits._decoding import Decoded
 from .circuits._evolution import InvolutionEvolutionGate, OneHotSwapEvolutionGate
+from .circuits._export import to_openqasm3
 from .circuits._plugins import ParitySynthesis
 from .circuits._qaoa import SwapMixerQAOA
 from .circuits._swap_gates import AdjacentSwapGate, RegisterSwapGate, StrideSwapGate
@@ -104,6 +105,7 @@ __all__ = [
     "solve",
     "star_chain_coupling_map",
     "sweep",
+    "to_openqasm3",
     "two_opt",
     "waksman_sequence",
     "write_tour",

@@ -97,14 +97,16 @@ class EncodedCircuits:
                 "the givens synthesis needs encoding='one_hot' and items that do not repeat; "
                 "use 'parity'"
             )
-        swaps = sum(len(e.slots) for e in self._elements) * self._encoding.register_size // 2
-        if swaps > MAX_QUBIT_SWAPS:
+        if (swaps := self._count_qubit_swaps()) > MAX_QUBIT_SWAPS:
             raise TooLargeError(
                 f"the circuit would exchange {swaps:,} pairs of qubits, in about {8 * swaps:,} "
                 f"two-qubit gates, and the limit is {MAX_QUBIT_SWAPS:,} pairs; use the waksman "
                 "sequence, the binary encoding or a smaller instance"
             )
         return place_elements(self._elements, self._encoding, synthesis)
+
+    def _count_qubit_swaps(self) -> int:
+        return sum(len(e.slots) for e in self._elements) * self._encoding.register_size // 2
 
     def _width(self, synthesis: str) -> int:
         return self.num_data_qubits + self._place(synthesis)[1]

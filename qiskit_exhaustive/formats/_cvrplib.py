@@ -7,12 +7,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qiskit_exhaustive.formats._distances import MAX_CITIES, Floats
-from qiskit_exhaustive.formats._keywords import KeywordFile, has_keywords, parse_keywords
-from qiskit_exhaustive.formats._source import Source, load_text, quote
-from qiskit_exhaustive.formats._stream import as_indices, read_numbers
-from qiskit_exhaustive.formats._tsplib import GRAPH_KEYWORDS, node_table, read_graph
-from qiskit_exhaustive.formats._weights import summarise
+from ._distances import MAX_CITIES, Floats
+from ._keywords import KeywordFile, has_keywords, parse_keywords
+from ._source import Source, load_text, quote
+from ._stream import as_indices, read_numbers
+from ._tsplib import GRAPH_KEYWORDS, node_table, read_graph
+from ._weights import summarise
 
 _KEYWORDS = (*GRAPH_KEYWORDS, "CAPACITY", "VEHICLES", "DEMAND_SECTION", "DEPOT_SECTION")
 _FLEET = {
@@ -43,6 +43,7 @@ class VrpData:
     vehicles: int | None
     coordinates: Floats | None
     description: str
+    geographic: bool = False
 
 
 def read_vrp(source: Source, *, encoding: str | None = None) -> VrpData:
@@ -81,7 +82,14 @@ def read_vrp(source: Source, *, encoding: str | None = None) -> VrpData:
         graph.description, summarise(graph.weights), f"capacity {capacity[0]:.15g}", fleet
     )
     return VrpData(
-        graph.weights, demands, float(capacity[0]), depot, vehicles, graph.coordinates, description
+        graph.weights,
+        demands,
+        float(capacity[0]),
+        depot,
+        vehicles,
+        graph.coordinates,
+        description,
+        graph.geographic,
     )
 
 

@@ -7,7 +7,7 @@ import itertools
 import re
 from collections.abc import Iterable, Iterator
 
-from qiskit_exhaustive.formats._cells import (
+from ._cells import (
     MAX_COLUMNS,
     MAX_ROWS,
     Grid,
@@ -16,7 +16,7 @@ from qiskit_exhaustive.formats._cells import (
     is_number,
     is_word,
 )
-from qiskit_exhaustive.formats._source import Document
+from ._source import Document
 
 _Line = tuple[int, str]
 

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from typing import Literal
 
-from qiskit_exhaustive.formats._keywords import has_keywords, parse_keywords
-from qiskit_exhaustive.formats._qaplib import is_qaplib
-from qiskit_exhaustive.formats._source import Document
+from ._keywords import has_keywords, parse_keywords
+from ._qaplib import is_qaplib
+from ._source import Document
 
 
 def detect_problem(document: Document) -> Literal["tsp", "qap", "vrp"]:

@@ -7,7 +7,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from qiskit_exhaustive._limits import TooLargeError, check_memory
+from .._limits import TooLargeError, check_memory
 
 Floats = NDArray[np.float64]
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from qiskit_exhaustive.formats._cells import (
+from ._cells import (
     GAPS,
     Row,
     is_number,
@@ -14,8 +14,8 @@ from qiskit_exhaustive.formats._cells import (
     parse_cells,
     whole_numbers,
 )
-from qiskit_exhaustive.formats._columns import words_of
-from qiskit_exhaustive.formats._table import Table
+from ._columns import words_of
+from ._table import Table
 
 _SAMPLED_ROWS = 50
 _MAX_LABEL_COLUMNS = 3

@@ -8,8 +8,8 @@ from collections.abc import Iterator, Sized
 from dataclasses import replace
 from typing import Any
 
-from qiskit_exhaustive._limits import check_memory
-from qiskit_exhaustive.formats._cells import (
+from .._limits import check_memory
+from ._cells import (
     MAX_COLUMNS,
     MAX_ROWS,
     Grid,
@@ -17,9 +17,9 @@ from qiskit_exhaustive.formats._cells import (
     cell_text,
     collect_rows,
 )
-from qiskit_exhaustive.formats._columns import column_roles, kind_of_columns, words_of
-from qiskit_exhaustive.formats._delimited import split_text
-from qiskit_exhaustive.formats._source import Document, quote
+from ._columns import column_roles, kind_of_columns, words_of
+from ._delimited import split_text
+from ._source import Document, quote
 
 _START = re.compile(r"""\s*(?:\{|\[\s*[-\d\[{("\]]|\(\s*[-\d(].*\))""")
 _COMMENT = re.compile(r"^[ \t]*(?://|#).*", re.MULTILINE)

@@ -7,9 +7,9 @@ import re
 from collections.abc import Collection
 from dataclasses import dataclass
 
-from qiskit_exhaustive.formats._distances import Floats, check_size
-from qiskit_exhaustive.formats._source import Document, quote
-from qiskit_exhaustive.formats._stream import read_numbers, strip_comments
+from ._distances import Floats, check_size
+from ._source import Document, quote
+from ._stream import read_numbers, strip_comments
 
 _MAX_KEYWORDS = 10_000
 _KNOWN = (

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qiskit_exhaustive.formats._cells import (
+from ._cells import (
     GAPS,
     Row,
     decimal_mark,
@@ -19,11 +19,11 @@ from qiskit_exhaustive.formats._cells import (
     parse_cells,
     whole_numbers,
 )
-from qiskit_exhaustive.formats._columns import column_roles, kind_of_columns
-from qiskit_exhaustive.formats._distances import Floats, distance_matrix, off_the_globe
-from qiskit_exhaustive.formats._source import option, quote
-from qiskit_exhaustive.formats._table import Table
-from qiskit_exhaustive.formats._weights import TspData, city_names, mark_missing_edges
+from ._columns import column_roles, kind_of_columns
+from ._distances import Floats, distance_matrix, off_the_globe
+from ._source import option, quote
+from ._table import Table
+from ._weights import TspData, city_names, mark_missing_edges
 
 _SAMPLED_ROWS = 50
 

@@ -7,7 +7,7 @@ from collections import Counter
 import numpy as np
 from numpy.typing import NDArray
 
-from qiskit_exhaustive.formats._cells import (
+from ._cells import (
     GAPS,
     decimal_mark,
     is_number,
@@ -17,11 +17,11 @@ from qiskit_exhaustive.formats._cells import (
     parse_cells,
     whole_numbers,
 )
-from qiskit_exhaustive.formats._distances import Floats
-from qiskit_exhaustive.formats._frame import Frame, label_key
-from qiskit_exhaustive.formats._source import option, quote
-from qiskit_exhaustive.formats._table import Table
-from qiskit_exhaustive.formats._weights import TspData, city_names, mark_missing_edges
+from ._distances import Floats
+from ._frame import Frame, label_key
+from ._source import option, quote
+from ._table import Table
+from ._weights import TspData, city_names, mark_missing_edges
 
 _Mask = NDArray[np.bool_]
 _TITLE_WORDS = frozenset(["distance", "distances", "matrix", "cities", "between", "of", "the"])

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qiskit_exhaustive.formats._distances import Floats, check_size
-from qiskit_exhaustive.formats._source import Document, Source, load_text
-from qiskit_exhaustive.formats._stream import as_permutation, read_numbers, strip_comments
+from ._distances import Floats, check_size
+from ._source import Document, Source, load_text
+from ._stream import as_permutation, read_numbers, strip_comments
 
 
 @dataclass(frozen=True, eq=False)

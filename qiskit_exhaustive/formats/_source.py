@@ -14,7 +14,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import IO, Any
 
-from qiskit_exhaustive._limits import TooLargeError, check_memory
+from .._limits import TooLargeError, check_memory
 
 MAX_BYTES = 256 * 2**20
 MAX_LINES = 3_000_000

@@ -8,8 +8,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from qiskit_exhaustive.formats._distances import MAX_CITIES, Floats
-from qiskit_exhaustive.formats._source import Document, quote
+from ._distances import MAX_CITIES, Floats
+from ._source import Document, quote
 
 MAX_NUMBERS = MAX_CITIES**2 + 3
 

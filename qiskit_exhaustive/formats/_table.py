@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass
 
-from qiskit_exhaustive.formats._cells import (
+from ._cells import (
     SEPARATOR,
     Grid,
     Row,
@@ -13,9 +13,9 @@ from qiskit_exhaustive.formats._cells import (
     is_word,
     whole_numbers,
 )
-from qiskit_exhaustive.formats._columns import column_roles, kind_of_columns
-from qiskit_exhaustive.formats._distances import check_size
-from qiskit_exhaustive.formats._source import option
+from ._columns import column_roles, kind_of_columns
+from ._distances import check_size
+from ._source import option
 
 _MAX_PREAMBLE = 40
 _SAMPLED_COLUMNS = 12

@@ -5,10 +5,10 @@ from __future__ import annotations
 import operator
 from collections.abc import Iterable
 
-from qiskit_exhaustive._files import PathLike, write_atomically
-from qiskit_exhaustive.formats._keywords import has_keywords, parse_keywords
-from qiskit_exhaustive.formats._source import Source, load_text, one_line
-from qiskit_exhaustive.formats._stream import as_permutation, read_numbers
+from .._files import PathLike, write_atomically
+from ._keywords import has_keywords, parse_keywords
+from ._source import Source, load_text, one_line
+from ._stream import as_permutation, read_numbers
 
 _MAX_LENGTH = 10**6
 

@@ -5,17 +5,17 @@ from __future__ import annotations
 import re
 from dataclasses import replace
 
-from qiskit_exhaustive._limits import TooLargeError
-from qiskit_exhaustive.formats._cells import Grid
-from qiskit_exhaustive.formats._delimited import split_text
-from qiskit_exhaustive.formats._json import is_json, split_json
-from qiskit_exhaustive.formats._keywords import has_keywords
-from qiskit_exhaustive.formats._qaplib import is_qaplib
-from qiskit_exhaustive.formats._source import Document, Source, load, option
-from qiskit_exhaustive.formats._tabular import TABLE_KINDS, read_grid
-from qiskit_exhaustive.formats._tsplib import read_tsplib
-from qiskit_exhaustive.formats._weights import TspData, summarise
-from qiskit_exhaustive.formats._workbook import split_workbook
+from .._limits import TooLargeError
+from ._cells import Grid
+from ._delimited import split_text
+from ._json import is_json, split_json
+from ._keywords import has_keywords
+from ._qaplib import is_qaplib
+from ._source import Document, Source, load, option
+from ._tabular import TABLE_KINDS, read_grid
+from ._tsplib import read_tsplib
+from ._weights import TspData, summarise
+from ._workbook import split_workbook
 
 __all__ = ["TABLE_KINDS", "TspData", "read_tsp"]
 

@@ -5,17 +5,17 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from qiskit_exhaustive.formats._distances import (
+from ._distances import (
     TSPLIB_AXES,
     Floats,
     check_size,
     distance_matrix,
     geo_to_degrees,
 )
-from qiskit_exhaustive.formats._keywords import KeywordFile, parse_keywords
-from qiskit_exhaustive.formats._source import Document, quote
-from qiskit_exhaustive.formats._stream import as_indices, strip_comments
-from qiskit_exhaustive.formats._weights import TspData, city_names, mark_missing_edges
+from ._keywords import KeywordFile, parse_keywords
+from ._source import Document, quote
+from ._stream import as_indices, strip_comments
+from ._weights import TspData, city_names, mark_missing_edges
 
 GRAPH_KEYWORDS = (
     "TYPE",

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qiskit_exhaustive.formats._distances import Floats
-from qiskit_exhaustive.formats._source import Document, one_line
+from ._distances import Floats
+from ._source import Document, one_line
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,8 +11,8 @@ import zipfile
 from collections.abc import Iterator
 from typing import Any
 
-from qiskit_exhaustive._extras import require
-from qiskit_exhaustive.formats._cells import (
+from .._extras import require
+from ._cells import (
     MAX_COLUMNS,
     SEPARATOR,
     Grid,
@@ -21,7 +21,7 @@ from qiskit_exhaustive.formats._cells import (
     collect_rows,
     is_number,
 )
-from qiskit_exhaustive.formats._source import Document, option, quote
+from ._source import Document, option, quote
 
 MAX_WORKBOOK_BYTES = 64 * 2**20
 

@@ -6,7 +6,8 @@ import difflib
 from typing import Any
 
 from qiskit.circuit import QuantumCircuit
-from qiskit.providers import BackendV2
+from qiskit.providers import BackendV2, Options
+from qiskit.transpiler import Target
 
 from .._extras import require
 from .._limits import check_memory, check_time
@@ -50,6 +51,39 @@ def is_noisy(backend: Any) -> bool:
     return is_fake(backend) or (is_aer(backend) and backend.options.noise_model is not None)
 
 
+def simulator_for(fake: BackendV2, circuit: QuantumCircuit) -> BackendV2:
+    """Return Aer with the noise of ``fake`` on the qubits that ``circuit`` uses.
+
+    Runtime's local mode would build the noise model of the whole device for every job, which
+    takes far longer than simulating a small circuit.
+    """
+    used, whole = _used_qubits(circuit), fake.target
+    part = Target(num_qubits=whole.num_qubits, dt=whole.dt, qubit_properties=whole.qubit_properties)
+    for name in circuit.count_ops().keys() & whole.operation_names:
+        kept = {qubits: entry for qubits, entry in whole[name].items() if used.issuperset(qubits)}
+        part.add_instruction(whole.operation_from_name(name), kept)
+    aer = require("qiskit_aer", "ibm", "a fake device")
+    return aer.AerSimulator(noise_model=aer.noise.NoiseModel.from_backend(_Part(part)), target=part)
+
+
+class _Part(BackendV2):
+    """A backend that is only a target."""
+
+    max_circuits = None
+    target: Target = None
+
+    def __init__(self, target: Target) -> None:
+        super().__init__()
+        self.target = target
+
+    @classmethod
+    def _default_options(cls) -> Options:
+        return Options()
+
+    def run(self, run_input: Any, **options: Any) -> Any:
+        raise TypeError("this backend only describes a device")
+
+
 def check_local_run(backend: Any, circuit: QuantumCircuit, circuits: int, shots: int) -> None:
     """Refuse ``circuits`` dense simulations with ``shots`` shots in all, if they cannot finish.
 
@@ -58,7 +92,7 @@ def check_local_run(backend: Any, circuit: QuantumCircuit, circuits: int, shots:
     method = backend.options.method if is_aer(backend) else "automatic"
     if method not in ("automatic", "statevector", "density_matrix"):
         return
-    qubits = len({qubit for instruction in circuit.data for qubit in instruction.qubits})
+    qubits = len(_used_qubits(circuit))
     amplitudes = (4 if method == "density_matrix" else 2) ** qubits
     work = f"a dense simulation of {qubits} qubits"
     check_memory(16 * amplitudes, work, _REMEDY)
@@ -67,6 +101,11 @@ def check_local_run(backend: Any, circuit: QuantumCircuit, circuits: int, shots:
     if is_noisy(backend):
         updates = min(shots * amplitudes, circuits * 4**qubits)
     check_time(updates * circuit.size() * _SECONDS_PER_AMPLITUDE_AND_GATE, work, _REMEDY)
+
+
+def _used_qubits(circuit: QuantumCircuit) -> set[int]:
+    qubits = {qubit for instruction in circuit.data for qubit in instruction.qubits}
+    return {circuit.find_bit(qubit).index for qubit in qubits}
 
 
 def _is_instance(value: Any, class_name: str) -> bool:

@@ -147,6 +147,7 @@ class VehicleRouting(Problem):
             depot=data.depot,
             penalty=penalty,
             coordinates=data.coordinates,
+            geographic=data.geographic,
         )
 
     @property

@@ -48,7 +48,7 @@ class AnnealingTrainer(SampleTrainer):
     @property
     def jobs(self) -> int:
         """The rounds and the last job."""
-        rounds = min(round(self.budget**0.37), 3 * self.meter.ansatz.num_parameters)
+        rounds = min(round(self.budget**0.37), self.meter.ansatz.num_parameters**2 // 4)
         if self.job_limit is not None:
             rounds = self.job_limit - 1
         return max(1, min(rounds, self.search_shots // MIN_SHOTS)) + 1

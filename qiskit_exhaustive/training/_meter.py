@@ -75,10 +75,12 @@ class Destination:
         return local or isinstance(self.sampler, StatevectorSampler)
 
     @contextmanager
-    def opened(self) -> Iterator[Submit]:
-        """Give the function that submits a pub."""
+    def opened(self, circuit: QuantumCircuit) -> Iterator[Submit]:
+        """Give the function that submits a pub of ``circuit``."""
         if self._runtime:
-            with runtime_jobs(self.backend, self._mode) as submit:
+            fake = backends.is_fake(self.backend)
+            backend = backends.simulator_for(self.backend, circuit) if fake else self.backend
+            with runtime_jobs(backend, self._mode) as submit:
                 yield submit
         else:
             yield self._submit_locally

@@ -139,7 +139,7 @@ def solve(
             *shared, stages, checked_optimizer(optimizer or default, stages)
         )
     preflight(sampling, restarts, destination, book, number, confirm)
-    with destination.opened() as sampling.meter.submit:
+    with destination.opened(sampling.meter.circuit) as sampling.meter.submit:
         runs = run_restarts(sampling, restarts, number, executor, callback)
     result = join_runs(runs, trainer, number)
     if result.status.startswith("failed"):

@@ -1,0 +1,158 @@
+"""The ``circuit`` command."""
+
+from __future__ import annotations
+
+import argparse
+import io
+from pathlib import Path
+
+from qiskit import qasm2, qpy, transpile
+from qiskit.circuit import QuantumCircuit
+
+from .._checks import angle_vector
+from .._extras import require
+from .._figures import PICTURE_ENDINGS, check_picture, save_figure
+from .._files import write_atomically
+from .._limits import TooLargeError, check_memory
+from ..circuits._ansatz import ParametrizedAnsatz
+from ..circuits._coupling import star_chain_coupling_map
+from ..circuits._encoding import QUBIT_LAYOUTS
+from ..circuits._export import to_openqasm3
+from ..circuits._syntheses import SYNTHESES
+from ..hardware._backends import find_backend
+from ..hardware._compile import compile_ansatz
+from . import _instances as instances
+from ._terminal import print_fields
+
+SUMMARY = "Build the circuit for an instance, print its size, and write or draw it."
+_FORMATS = {".qpy": "qpy", ".qasm": "qasm3", ".qasm3": "qasm3", ".qasm2": "qasm2", ".txt": "text"}
+_BASIS = ["cz", "rz", "sx", "x"]
+_BYTES_PER_QUBIT_SWAP = 40_000
+_MAX_DRAWN_CELLS = {"text": 2_000_000, "picture": 20_000}
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Add the command's arguments."""
+    instances.add_instance_arguments(parser)
+    instances.add_ansatz_arguments(parser)
+    group = parser.add_argument_group("the circuit")
+    add = group.add_argument
+    add("--synthesis", choices=SYNTHESES, help="default: fredkin, or the cheapest on a device")
+    add("--qubit-layout", choices=QUBIT_LAYOUTS, default="column_major", help="of the registers")
+    add("--angles", metavar="A,B,...", help="bind the angles, as OpenQASM 2 requires")
+    add("--measure", action="store_true", help="measure the data qubits and then the ancillas")
+    add = group.add_mutually_exclusive_group().add_argument
+    add("--star-chain", action="store_true", help="transpile to the paper's star-augmented chain")
+    add("--backend", metavar="NAME", help="compile for a device, such as fake_fez")
+    add = parser.add_argument_group("output").add_argument
+    add("-o", "--output", metavar="FILE", help=f"write {', '.join([*_FORMATS, *PICTURE_ENDINGS])}")
+    add("--format", choices=sorted(set(_FORMATS.values())), help="default: by the file's ending")
+    add("--draw", action="store_true", help="print a text drawing")
+
+
+def run(options: argparse.Namespace) -> int:
+    """Run the command and return its exit status."""
+    instances.check_outputs(options, options.output)
+    kind = _output_format(options)
+    problem, description = instances.read_instance(options)
+    ansatz = ParametrizedAnsatz(
+        problem,
+        options.sequence or ("waksman" if options.backend else None),
+        options.encoding,
+        instances.read_initial(options, problem),
+        qubit_layout=options.qubit_layout,
+    )
+    angles = None
+    if options.angles is not None:
+        angles = angle_vector(options.angles.replace(",", " ").split(), ansatz.num_parameters)
+    elif kind == "qasm2":
+        raise ValueError(
+            f"OpenQASM 2 has no unbound parameters; give {ansatz.num_parameters} values with "
+            "--angles, or write OpenQASM 3"
+        )
+    circuit, native, where = _build(ansatz, options)
+    if angles is not None:
+        circuit = circuit.assign_parameters(angles)
+    depth = native.depth(lambda instruction: len(instruction.qubits) == 2)
+    print_fields(
+        {
+            "Read": description,
+            "Qubits": len(native.layout.final_index_layout())
+            if native.layout
+            else native.num_qubits,
+            "Parameters": ansatz.num_parameters,
+            "Two-qubit gates": f"{native.num_nonlocal_gates()} ({where})",
+            "Depth": f"{native.depth()}, of which {depth} two-qubit",
+        }
+    )
+    if options.draw:
+        print(_drawing(circuit, "text"))
+    if kind is not None:
+        _write(circuit, kind, options.output)
+    return 0
+
+
+def _output_format(options: argparse.Namespace) -> str | None:
+    if options.output is None:
+        if options.format is not None:
+            raise ValueError("--format needs --output FILE")
+        return None
+    ending = Path(options.output).suffix.lower()
+    if options.format is not None or ending in _FORMATS:
+        return options.format or _FORMATS[ending]
+    if ending not in PICTURE_ENDINGS:
+        known = ", ".join([*_FORMATS, *PICTURE_ENDINGS])
+        raise ValueError(
+            f"cannot tell the format of {options.output}; use --format or one of {known}"
+        )
+    check_picture(options.output)
+    require("pylatexenc", "plot", "drawing a circuit")
+    return "picture"
+
+
+def _build(
+    ansatz: ParametrizedAnsatz, options: argparse.Namespace
+) -> tuple[QuantumCircuit, QuantumCircuit, str]:
+    """Return the circuit to write, the one in native gates to count, and where that one runs."""
+    if options.backend:
+        backend = find_backend(options.backend)
+        compiled = compile_ansatz(ansatz, backend, syntheses=options.synthesis)
+        circuit = compiled.measured_circuit if options.measure else compiled.circuit
+        return circuit, compiled.circuit, f"on {backend.name}"
+    synthesis, swaps = options.synthesis or "fredkin", ansatz._count_qubit_swaps()
+    width = ansatz._width(synthesis)
+    work = f"transpiling {swaps:,} qubit swaps"
+    check_memory(swaps * _BYTES_PER_QUBIT_SWAP, work, "use waksman or a smaller instance")
+    if options.star_chain and width > ansatz.num_data_qubits + 1:
+        raise ValueError("the star chain has one ancilla, too few for parallel; use parity")
+    circuit = ansatz.circuit(synthesis)
+    if options.measure:
+        circuit.measure_all()
+    coupling = star_chain_coupling_map(ansatz.num_data_qubits) if options.star_chain else None
+    native = transpile(circuit, basis_gates=_BASIS, coupling_map=coupling, seed_transpiler=1)
+    if options.star_chain:
+        return native, native, "CZ on the star chain"
+    return circuit, native, "CZ, all-to-all"
+
+
+def _drawing(circuit: QuantumCircuit, kind: str) -> object:
+    cells = len({qubit for step in circuit.data for qubit in step.qubits}) * circuit.depth()
+    if cells > _MAX_DRAWN_CELLS[kind]:
+        raise TooLargeError(
+            f"the drawing would have {cells:,} cells, and the limit is "
+            f"{_MAX_DRAWN_CELLS[kind]:,}; draw a smaller instance, or write QPY or OpenQASM"
+        )
+    return circuit.draw("text" if kind == "text" else "mpl", idle_wires=circuit.layout is None)
+
+
+def _write(circuit: QuantumCircuit, kind: str, path: str) -> None:
+    if kind == "picture":
+        save_figure(_drawing(circuit, kind), path)
+    elif kind == "qpy":
+        packed = io.BytesIO()
+        qpy.dump(circuit, packed)
+        write_atomically(path, packed.getvalue())
+    elif kind == "text":
+        write_atomically(path, f"{_drawing(circuit, kind)}\n")
+    else:
+        write_atomically(path, (qasm2.dumps if kind == "qasm2" else to_openqasm3)(circuit) + "\n")

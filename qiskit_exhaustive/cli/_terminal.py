@@ -1,0 +1,48 @@
+"""Text and progress on the terminal."""
+
+from __future__ import annotations
+
+import math
+import sys
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+
+import rich.console
+import rich.progress
+
+from ..training._restarts import Progress
+
+
+def one_line(text: str) -> str:
+    """Return ``text`` without line breaks or control characters, which a file may contain."""
+    return "".join(letter if letter.isprintable() else " " for letter in text).strip()
+
+
+def print_fields(fields: Mapping[str, object]) -> None:
+    """Print each name and value on a line, with the values aligned."""
+    for name, value in fields.items():
+        print(f"{name + ':':<17} {one_line(str(value))}", flush=True)
+
+
+@contextmanager
+def progress_bar() -> Iterator[Callable[[Progress], None]]:
+    """Give a callback that shows a bar on standard error, if that is a terminal."""
+    bar = rich.progress.Progress(
+        *rich.progress.Progress.get_default_columns()[:3],
+        rich.progress.TimeElapsedColumn(),
+        console=rich.console.Console(stderr=True),
+        transient=True,
+        disable=not sys.stderr.isatty(),
+    )
+    task = bar.add_task("Training", total=1)
+
+    def show(progress: Progress) -> None:
+        best = f", best {progress.best_cost:.10g}" if math.isfinite(progress.best_cost) else ""
+        bar.start()  # not earlier, so that a question before the first job is not overwritten
+        bar.update(task, completed=progress.done, description=f"Training{best}")
+
+    try:
+        yield show
+    finally:
+        if bar.live.is_started:
+            bar.stop()
