@@ -12,6 +12,7 @@ import numpy as np
 
 from ._checks import Floats
 from ._figures import new_figure
+from .formats._source import one_line
 from .problems._routing import VehicleRouting
 from .problems._tsp import TSP
 from .training._compare import Comparison
@@ -54,8 +55,9 @@ def plot_tour(
     ax.plot(*points.T, "o", color="0.15", markersize=4)
     if len(points) <= _MAX_LABELS:
         for index, point in enumerate(points):
-            name = problem.names[index][:_MAX_LABEL_LENGTH] if problem.names else str(index)
-            name = "".join(letter if letter.isprintable() else " " for letter in name)
+            name = one_line(problem.names[index] if problem.names else str(index))[
+                :_MAX_LABEL_LENGTH
+            ]
             place: dict[str, Any] = {"textcoords": "offset points", "ha": "center"}
             ax.annotate(name, tuple(point), (0, 5), size=8, parse_math=False, usetex=False, **place)
     ax.margins(0.1)

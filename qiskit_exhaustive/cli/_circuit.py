@@ -117,8 +117,10 @@ def _build(
     if options.backend:
         backend = find_backend(options.backend)
         compiled = compile_ansatz(ansatz, backend, syntheses=options.synthesis)
-        circuit = compiled.measured_circuit if options.measure else compiled.circuit
-        return circuit, compiled.circuit, f"on {backend.name}"
+        circuit = compiled.measured_circuit
+        if not options.measure:
+            circuit = circuit.remove_final_measurements(inplace=False)
+        return circuit, circuit, f"on {backend.name}"
     synthesis, swaps = options.synthesis or "fredkin", ansatz._count_qubit_swaps()
     width = ansatz._width(synthesis)
     work = f"transpiling {swaps:,} qubit swaps"

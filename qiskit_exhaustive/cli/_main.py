@@ -11,9 +11,9 @@ from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from .._version import __version__
+from ..formats._source import one_line
 from ..training._meter import JobError
 from . import _circuit, _compare, _solve
-from ._terminal import one_line
 
 _NAME = "qiskit-exhaustive"
 

@@ -10,12 +10,8 @@ from contextlib import contextmanager
 import rich.console
 import rich.progress
 
+from ..formats._source import one_line
 from ..training._restarts import Progress
-
-
-def one_line(text: str) -> str:
-    """Return ``text`` without line breaks or control characters, which a file may contain."""
-    return "".join(letter if letter.isprintable() else " " for letter in text).strip()
 
 
 def print_fields(fields: Mapping[str, object]) -> None:

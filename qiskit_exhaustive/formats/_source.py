@@ -101,7 +101,8 @@ def quote(text: object) -> str:
 
 def option(name: str, value: str) -> str:
     """Spell an option both as a keyword and as a command-line flag."""
-    return f'{name}="{value}" (--{name} {value if value[0].isalnum() else repr(value)})'
+    flag = "text-encoding" if name == "encoding" else name  # --encoding is that of the registers
+    return f'{name}="{value}" (--{flag} {value if value[0].isalnum() else repr(value)})'
 
 
 def load(source: Source, *, encoding: str | None = None) -> Document:

@@ -14,13 +14,11 @@ from qiskit.transpiler import TranspilerError
 from .._checks import Seed, choice, integer
 from ..circuits._ansatz import ParametrizedAnsatz
 from ..sequences._involutions import only_swaps
-from ._compiled import Ansatz, CompiledAnsatz, with_measurements
+from ._compiled import Ansatz, CompiledAnsatz, with_measurements, without_layout
 from ._device import Backend, Device
 from ._lattice import Lattice
 from ._reduced import reduced_circuit
 from ._routing import routed_circuits
-
-__all__ = ["CompiledAnsatz", "compile_ansatz"]
 
 _WITHIN_REACH = 1.25
 """A synthesis gets more seeds only while it has at most this many times the best one's gates."""
@@ -123,7 +121,9 @@ class _Search:
         measured = with_measurements(native)
         log_fidelity = self.device.log_fidelity(measured)
         fidelity = None if log_fidelity is None else math.exp(log_fidelity)
-        found = CompiledAnsatz(self.ansatz, native, measured, name, fidelity, self.ansatz)
+        found = CompiledAnsatz(
+            self.ansatz, without_layout(native), measured, name, fidelity, self.ansatz
+        )
         score = -(log_fidelity or 0.0), found.two_qubit_count, found.two_qubit_depth
         if self.best is None or score < self._score:
             self.best, self._score = found, score

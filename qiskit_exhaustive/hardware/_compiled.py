@@ -9,6 +9,7 @@ from typing import Any
 
 from qiskit.circuit import CircuitInstruction, ClassicalRegister, QuantumCircuit
 from qiskit.quantum_info import SparsePauliOp
+from qiskit.transpiler import TranspileLayout
 
 from .._checks import Booleans, Integers
 from ..circuits._ansatz import ParametrizedAnsatz
@@ -35,7 +36,8 @@ class CompiledAnsatz:
     circuit: QuantumCircuit
     """The native circuit without measurements, with its parameters in the order of the ansatz.
 
-    ``circuit.layout.final_index_layout()`` lists the data qubits and then the ancillas.
+    It does not carry :attr:`layout`, which ``VQE`` would apply to :attr:`cost_operator` a second
+    time. So the two go together into ``VQE``, ``SamplingVQE`` and any estimator.
     """
 
     measured_circuit: QuantumCircuit
@@ -49,6 +51,11 @@ class CompiledAnsatz:
 
     _prepared: Ansatz = field(repr=False)
     _relabelled: RelabelledProblem | None = field(default=None, repr=False)
+
+    @property
+    def layout(self) -> TranspileLayout:
+        """Its ``final_index_layout()`` lists where the data qubits and then the ancillas end."""
+        return self.measured_circuit.layout
 
     @cached_property
     def two_qubit_count(self) -> int:
@@ -76,7 +83,7 @@ class CompiledAnsatz:
             return self.ansatz.cost_operator()  # raises, naming the user's problem
         width = self.measured_circuit.num_clbits
         operator = cost_operator(self._problem, self.ansatz._encoding, width)
-        return operator.apply_layout(self.circuit.layout)
+        return operator.apply_layout(self.layout)
 
     def decode(self, counts: Counts) -> Decoded:
         """Return each solution's share of the shots of :attr:`measured_circuit`.
@@ -134,6 +141,11 @@ def with_measurements(circuit: QuantumCircuit) -> QuantumCircuit:
     measured.add_register(register)
     measured.measure(qubits, register)
     return measured
+
+
+def without_layout(circuit: QuantumCircuit) -> QuantumCircuit:
+    """Return the gates of a laid-out circuit, on the same physical qubits."""
+    return QuantumCircuit(*circuit.qregs, name=circuit.name).compose(circuit, copy=False)
 
 
 def _on_two_qubits(instruction: CircuitInstruction) -> bool:

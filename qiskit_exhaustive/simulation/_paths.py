@@ -93,7 +93,9 @@ class Paths:
         """Return the cheapest number of stages to tabulate, and the seconds for ``shots``."""
         weights = self._weights(angles)
         branches = ((weights != 0).sum(axis=(1, 2))).tolist()
-        interfering = (np.abs(weights) ** 2 * np.all(weights, axis=2, keepdims=True)).sum(axis=(1, 2))
+        interfering = (np.abs(weights) ** 2 * np.all(weights, axis=2, keepdims=True)).sum(
+            axis=(1, 2)
+        )
         plans = []
         for base in range(2, min(self._n, kernels.MAX_BASE) + 1):
             walk, steps = base * base / 2 + 20, 0.0

@@ -14,6 +14,7 @@ from qiskit.providers import BackendV2
 
 from .._checks import Floats, Integers, choice
 from .._extras import require
+from .._limits import TooLargeError
 from ..circuits._ansatz import ParametrizedAnsatz
 from ..circuits._decoding import feasible_rows, unpack
 from ..circuits._gate_support import digest
@@ -126,10 +127,10 @@ class Meter:
         try:
             measured = self._job(angles, shots, seed, run)
             if measured.shape != (len(angles),) or measured.num_bits < self.ansatz.num_data_qubits:
-                raise JobError(f"expected shots of {len(angles)} circuits, but got {measured!r}")
+                raise ValueError(f"expected shots of {len(angles)} circuits, but got {measured!r}")
+        except TooLargeError:
+            raise
         except Exception as error:
-            if isinstance(error, ValueError) and not run.history:
-                raise
             raise JobError(f"{type(error).__name__}: {error}") from error
         bits, encoding = unpack(measured).reshape(-1, measured.num_bits), self.ansatz._encoding
         rows, feasible = feasible_rows(self.ansatz.problem, encoding, bits)

@@ -80,6 +80,8 @@ def minimise(optimizer: Any, landscape: Landscape, start: Floats) -> Floats:
         if optimizer in _WITH_HESSIAN:
             options["hess"] = lambda angles: scipy.optimize.approx_fprime(angles, gradient, 1e-6)
         return scipy.optimize.minimize(both, start, **options).x
+    if type(optimizer).__name__ == "NFT":  # it assumes the period 2π, and these angles have π
+        return optimizer.minimize(fun=lambda doubled: value(doubled / 2), x0=2 * start).x / 2
     if hasattr(optimizer, "minimize"):
         bounds = [(-pi, pi)] * len(start) if getattr(optimizer, "is_bounds_required", 0) else None
         jac = None if getattr(optimizer, "is_gradient_ignored", False) else gradient

@@ -94,7 +94,7 @@ def test_the_circuits_and_their_figures(compiled):
     assert [p.name for p in circuit.parameters] == ["θ[0]", "θ[1]", "θ[2]"]
     assert list(measured.parameters) == list(circuit.parameters)
     assert (circuit.num_clbits, [register.name for register in measured.cregs]) == (0, ["meas"])
-    assert measured.num_clbits == len(circuit.layout.final_index_layout())
+    assert measured.num_clbits == len(compiled.layout.final_index_layout())
     assert measured.num_clbits == 6 + compiled.num_ancillas
     assert compiled.two_qubit_count == circuit.count_ops()["cz"]
     assert compiled.two_qubit_depth == circuit.depth(lambda instruction: instruction.name == "cz")
@@ -109,7 +109,7 @@ def test_the_seed_determines_the_circuit():
     first, second = (compile_ansatz(ansatz, grid, trials=2, seed=3) for _ in range(2))
     angles = random_angles(ansatz)
     assert first.circuit.assign_parameters(angles) == second.circuit.assign_parameters(angles)
-    assert first.circuit.layout.final_index_layout() == second.circuit.layout.final_index_layout()
+    assert first.layout.final_index_layout() == second.layout.final_index_layout()
 
 
 def test_it_keeps_the_cheapest_synthesis(compiled):
@@ -229,7 +229,7 @@ def test_faulty_qubits_and_couplers_are_avoided(synthesis):
 
 def noise_on(target, compiled):
     """Aer's noise model of a device, built only for the qubits in use because that is quick."""
-    nodes = set(compiled.circuit.layout.final_index_layout())
+    nodes = set(compiled.layout.final_index_layout())
     part = Target(num_qubits=target.num_qubits, qubit_properties=target.qubit_properties)
     for name in compiled.measured_circuit.count_ops():
         places = {qubits: entry for qubits, entry in target[name].items() if nodes >= set(qubits)}

@@ -102,7 +102,7 @@ def assert_papers_state(compiled, seed=0):
     keys, values, active = sparse_state(circuit.assign_parameters(angles))
     found, final = (
         dict(zip(keys.tolist(), values, strict=True)),
-        circuit.layout.final_index_layout(),
+        compiled.layout.final_index_layout(),
     )
     expected = reference.amplitudes(ansatz, angles)
     bits = encode(np.array(list(expected)), ansatz)
@@ -202,7 +202,7 @@ def test_repeated_items_and_own_swaps(problem, encoding, synthesis):
 def assert_same_state(compiled, angles):
     """Compare with the paper's circuit, using Statevector on the qubits that are not idle."""
     bound = compiled.circuit.assign_parameters(angles)
-    nodes = list(bound.layout.final_index_layout())
+    nodes = list(compiled.layout.final_index_layout())
     placed = [[bound.find_bit(qubit).index for qubit in i.qubits] for i in bound.data]
     nodes += sorted({node for qubits in placed for node in qubits}.difference(nodes))
     small = QuantumCircuit(len(nodes), global_phase=bound.global_phase)

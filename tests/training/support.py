@@ -1,0 +1,27 @@
+from qiskit.primitives import BaseSamplerV2
+
+from qiskit_exhaustive import ExactSampler
+
+
+class Spy(BaseSamplerV2):
+    """A sampler of unknown kind that counts its work, and raises ``error`` in job ``fail_at``."""
+
+    def __init__(self, fail_at=None, error=None):
+        self.inner, self.fail_at, self.error = ExactSampler(seed=0), fail_at, error
+        self.jobs, self.shots, self.circuits = 0, 0, set()
+
+    def run(self, pubs, *, shots=None):
+        self.jobs += 1
+        if self.jobs == self.fail_at:
+            raise self.error
+        self.circuits.update(id(pub[0]) for pub in pubs)
+        job = self.inner.run(pubs, shots=shots)
+        self.shots += sum(r.data.meas.size * r.data.meas.num_shots for r in job.result())
+        return job
+
+
+def essence(result):
+    """All that a result says, in a form that can be compared."""
+    fields = {k: v.tolist() if hasattr(v, "tolist") else v for k, v in vars(result).items()}
+    ansatz = fields.pop("ansatz")
+    return {**fields, "job_ids": len(result.job_ids), "ansatz": (ansatz.sequence, ansatz.initial)}
