@@ -22,6 +22,7 @@ html_title = f"{project} {release}"
 smartquotes = False  # they would turn the two hyphens of an option into a dash
 
 myst_heading_anchors = 3
+myst_ref_domains = ["std", "py"]  # the domain of sphinx-argparse warns when asked about a link
 nb_execution_mode = "off"  # collect_tutorials runs them, in their own folder
 
 autodoc_default_options = {"members": True}
