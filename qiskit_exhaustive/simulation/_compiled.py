@@ -6,8 +6,11 @@ that is safe after a fork and between threads, and Ctrl-C gets through between t
 
 from __future__ import annotations
 
+import os
+from collections import deque
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from functools import cache
 from typing import Any, TypeVar
 
 import numba
@@ -16,6 +19,7 @@ from .._checks import integer
 
 Task = TypeVar("Task")
 Outcome = TypeVar("Outcome")
+_MAX_THREADS = 256
 
 
 def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
@@ -45,13 +49,39 @@ def run_all(
     threads: int,
     interrupt: Callable[[], object] | None = None,
 ) -> list[Outcome]:
-    """Return the outcomes of ``work`` in order. Tasks are short, unless ``interrupt`` ends them."""
-    if interrupt is None and min(threads, len(tasks)) <= 1:
+    """Return the outcomes of ``work`` in order.
+
+    The calling thread takes part, so busy cores cost little. That needs short tasks. Long ones
+    come with an ``interrupt`` that ends them, and the caller then only waits, ready for Ctrl-C.
+    """
+    wanted = min(threads, len(tasks)) - (interrupt is None)
+    if wanted <= 0:
         return [work(task) for task in tasks]
-    pool = ThreadPoolExecutor(threads)
+    pending, outcomes = deque(enumerate(tasks)), {}
+
+    def drain() -> None:
+        while True:
+            try:
+                index, task = pending.popleft()
+            except IndexError:
+                return
+            outcomes[index] = work(task)
+
+    helpers = [_pool(os.getpid()).submit(drain) for _ in range(wanted)]
     try:
-        return list(pool.map(work, tasks))
+        if interrupt is None:
+            drain()
+        for helper in helpers:
+            if pending or not helper.cancel():
+                helper.result()
     finally:
+        pending.clear()
         if interrupt is not None:
             interrupt()
-        pool.shutdown(cancel_futures=True)
+    return [outcomes[index] for index in range(len(tasks))]
+
+
+@cache
+def _pool(process: int) -> ThreadPoolExecutor:
+    """Return the process's pool, which starts threads as needed. A forked child gets a new one."""
+    return ThreadPoolExecutor(_MAX_THREADS, "qiskit_exhaustive")

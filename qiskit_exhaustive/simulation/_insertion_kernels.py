@@ -11,7 +11,7 @@ from .._checks import Complexes, Floats, Integers
 from ._compiled import kernel
 from ._stages import count_levels, path_weight
 
-_BLOCK = 1024  # amplitudes that stay in the first-level cache while every p visits them
+_BLOCK = 2**14  # amplitudes that stay in a core's own cache while every p visits them
 
 
 @kernel
@@ -113,7 +113,7 @@ def last_stage_value(
     """Return Σ values·|ψ|² over all p and a range of y, without storing the last state."""
     m, size = len(weights), len(state)
     stride, total = 1 << count_levels(m) - 1, 0.0
-    squares = np.empty(_BLOCK)
+    squares = np.empty(min(_BLOCK, size))
     for low in range(begin, end, _BLOCK):
         block = state[low : min(low + _BLOCK, end)]
         for y in range(len(block)):
@@ -148,7 +148,7 @@ def last_stage_dual(
     """Pull ``values``·ψ back through the last stage for a range of y, as ``backward`` does."""
     m, size = len(weights), len(state)
     stride = 1 << count_levels(m) - 1
-    squares, scales = np.empty(_BLOCK), np.empty(_BLOCK)
+    squares, scales = np.empty(min(_BLOCK, size)), np.empty(min(_BLOCK, size))
     for low in range(begin, end, _BLOCK):
         block, pulled = state[low : min(low + _BLOCK, end)], dual[low:]
         for y in range(len(block)):

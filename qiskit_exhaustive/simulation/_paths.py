@@ -23,6 +23,7 @@ MAX_SLOTS = 128
 _SECONDS_PER_STEP = 1e-9
 _SECONDS_PER_TABLE_ENTRY = 1e-8
 _SECONDS_PER_TASK = 0.004
+_MAX_SLOTS_FOR_BRIEF_SHOTS = 40  # beyond, a single shot may take far longer than the mean
 _ROUNDING = 1e-15  # cos(π/2) and sin(π) are zero, and open no paths
 
 
@@ -137,10 +138,9 @@ class Paths:
             kernels.sample(*shared, table[chosen], uniforms, slots, stop)
             np.put_along_axis(slots, self._order[slots], np.arange(self._n, dtype=np.uint8), axis=1)
 
-        if seconds * len(angles) < _SECONDS_PER_TASK and self._n < 50:
-            run_all(draw, tasks, 1)
-        else:
-            run_all(draw, tasks, self._threads, lambda: stop.fill(1))
+        threads = self._threads if seconds * len(angles) > _SECONDS_PER_TASK else 1
+        brief = self._n <= _MAX_SLOTS_FOR_BRIEF_SHOTS and piece * seconds / shots < 0.1
+        run_all(draw, tasks, threads, None if brief else lambda: stop.fill(1))
         return self._items[labels]
 
     def amplitude(self, angles: Floats, arrangement: Sequence[int]) -> complex:
