@@ -65,7 +65,7 @@ def test_a_marked_block_is_left_out_and_lines_keep_their_numbers():
 
 
 def test_the_api_page_has_every_public_name():
-    directive = r"^\.\. (?:autoclass|autoexception|autofunction|data):: (\w+)$"
+    directive = r"^\.\. (?:autoclass|autoexception|autofunction|data):: (\w+)"
     listed = re.findall(directive, read(DOCS / "reference" / "api.md"), re.M)
     public = [*qiskit_exhaustive.__all__, "ExactEstimatorGradient", *plots.__all__]
     assert sorted(listed) == sorted(public)
