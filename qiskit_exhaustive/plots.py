@@ -1,6 +1,7 @@
 """Pictures of results. They need the ``plot`` extra.
 
-Each function returns a Matplotlib figure: a new one, or that of the axes it is given.
+Each function returns a Matplotlib figure: a new one, or that of the axes it is given. A
+notebook shows it after ``%matplotlib inline``.
 """
 
 from __future__ import annotations
@@ -73,6 +74,7 @@ def plot_convergence(result: SolveResult, ax: Axes | None = None) -> Figure:
     ax.plot(spent, means, ".-", linewidth=1, markersize=3, label="mean cost of the state")
     ax.step(spent, best, where="post", linewidth=2, label="best solution measured")
     ax.set(title="Training", xlabel=unit, ylabel="cost")
+    ax.locator_params(axis="x", nbins=4)
     low, high = ax.get_ylim()
     ax.set_ylim(low, high + 0.18 * (high - low))  # room for the legend
     ax.legend(loc="upper right")

@@ -124,7 +124,7 @@ class AdjacentSwapGate(RegisterSwapGate):
 class StrideSwapGate(RegisterSwapGate):
     """The paper's π: exchange the registers (o + j, o + j + w) for all j < min(w, m − w).
 
-    Here w = 2^``level`` with the level counted from 0, o = ``offset`` and
+    Here w = ``2**level`` with the level counted from 0, o = ``offset`` and
     m = ``num_registers`` − o. The other arguments are those of :class:`RegisterSwapGate`.
     """
 

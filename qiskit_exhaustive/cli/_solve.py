@@ -31,7 +31,7 @@ _PASSED_ON = (
 )
 _REPORTED = (
     *("valid", "expectation", "probability", "exact", "trainer", "status", "seed", "shots_used"),
-    *("evaluations", "infeasible", "raised_ancilla", "job_ids", "angles"),
+    *("evaluations", "infeasible", "raised_ancilla", "job_ids"),
 )
 
 

@@ -125,7 +125,9 @@ class TSP(Problem):
         Args:
             source: A path, an open file, or ``"-"`` for standard input. It may be gzipped.
             fix_last: As in :class:`TSP`.
-            table: What an ambiguous table holds: ``"matrix"``, ``"coordinates"`` or ``"latlon"``.
+            table: What an ambiguous table holds: ``"matrix"``, ``"labelled-matrix"``,
+                ``"triangle"``, ``"coordinates"``, ``"xyz"``, ``"latlon"``, ``"lonlat"``,
+                ``"edges"`` or ``"arcs"``.
             encoding: The text encoding, if it cannot be detected.
             decimal: The decimal mark, if it cannot be detected.
             sheet: The sheet of a workbook that has several.

@@ -194,7 +194,7 @@ def _choose_trainer(ansatz: ParametrizedAnsatz, asked: str | None, sampled: bool
 
 def _default_restarts(ansatz: ParametrizedAnsatz) -> int:
     states = state_bound(ansatz.sequence, ansatz._start)
-    return 12 if states <= 100_000 else 6 if states <= _MAX_EXACT_STATES[True] else 3
+    return 12 if states <= 100_000 else 8 if states <= 1_000_000 else 4
 
 
 def _seed_number(seed: Seed) -> int:
