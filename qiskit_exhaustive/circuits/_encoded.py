@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 import numpy as np
-from qiskit.circuit import AncillaRegister, QuantumCircuit, QuantumRegister
+from qiskit.circuit import QuantumCircuit, QuantumRegister
 from qiskit.quantum_info import SparsePauliOp
 from qiskit.transpiler import TranspileLayout
 
@@ -120,8 +120,8 @@ class EncodedCircuits:
     def _initial_circuit(self, name: str, num_ancillas: int) -> QuantumCircuit:
         """Return the registers and the X layer."""
         circuit = QuantumCircuit(QuantumRegister(self.num_data_qubits, "q"), name=name)
-        if num_ancillas:
-            circuit.add_register(AncillaRegister(num_ancillas, "ancilla"))
+        if num_ancillas:  # not an AncillaRegister, which Qiskit 2.1 cannot read back from QPY
+            circuit.add_register(QuantumRegister(num_ancillas, "ancilla"))
         for qubit in np.flatnonzero(self._encoding.encode(np.array(self._start))).tolist():
             circuit.x(qubit)
         return circuit

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from qiskit.primitives import BaseEstimatorV2, BasePrimitiveJob, DataBin, PubResult
 from qiskit.primitives.containers.estimator_pub import EstimatorPub
+from qiskit.primitives.containers.observables_array import ObservablesArray
 from qiskit.quantum_info import SparseObservable, SparsePauliOp
 
 from .._checks import Seed
@@ -52,7 +53,7 @@ class ExactEstimator(BaseEstimatorV2):
     def run(self, pubs: Iterable[Any], *, precision: float | None = None) -> BasePrimitiveJob:
         """Return a job with the values ``evs`` and their standard deviations ``stds``."""
         precision = self.default_precision if precision is None else precision
-        coerced = [EstimatorPub.coerce(pub, precision) for pub in pubs]
+        coerced = [_coerce(pub, precision) for pub in pubs]
         return FinishedJob([self._run_pub(pub) for pub in coerced])
 
     def _run_pub(self, pub: EstimatorPub) -> PubResult:
@@ -95,3 +96,17 @@ class ExactEstimator(BaseEstimatorV2):
 
     def __getstate__(self) -> dict[str, Any]:
         return {**self.__dict__, "_observables": {}}
+
+
+def _coerce(pub: Any, precision: float) -> EstimatorPub:
+    """Do what ``EstimatorPub.coerce`` does, without spelling out every term as a string.
+
+    Its validation takes longer than the simulation, so it checks identities of the same shape.
+    """
+    if not isinstance(pub, tuple | list) or len(pub) < 2:
+        return EstimatorPub.coerce(pub, precision)
+    observables = ObservablesArray.coerce(pub[1])
+    identities = np.full(observables.shape, "I" * observables.num_qubits).tolist()
+    checked = EstimatorPub.coerce((pub[0], identities, *pub[2:]), precision)
+    values = checked.parameter_values
+    return EstimatorPub(checked.circuit, observables, values, checked.precision, validate=False)

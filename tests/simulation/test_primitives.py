@@ -251,6 +251,18 @@ def test_sampler_takes_paths_for_a_large_circuit(encoding, flatten):
     assert ansatz.decode(result.data.meas[1]).infeasible == 0
 
 
+def test_malformed_pubs():
+    circuit = ParametrizedAnsatz(random_tsp(4)).circuit()
+    for pub, message in [
+        ((circuit, "ZZ", [0, 0, 0]), "number of qubits"),
+        ((circuit, ["Z" * 7] * 2, np.zeros((3, 3))), "broadcast"),
+        ((circuit, "Z" * 7), "number of parameters"),
+        ((circuit, "Z" * 7, [0, np.nan, 0]), "NaN"),
+    ]:
+        with pytest.raises(ValueError, match=message):
+            ExactEstimator().run([pub])
+
+
 def test_refusals():
     large = ParametrizedAnsatz(random_tsp(18), "waksman")
     circuit = large.circuit().assign_parameters(random_angles(large))
