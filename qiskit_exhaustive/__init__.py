@@ -47,7 +47,8 @@ from .training._meter import JobError
 from .training._objectives import CVaR, Expectation, Gibbs
 from .training._restarts import Progress
 from .training._result import HistoryEntry, SolveResult
-from .training._solve import solve, sweep
+from .training._solve import solve
+from .training._sweep import sweep
 
 __all__ = [
     "QAP",

@@ -1,8 +1,6 @@
 """``python -m qiskit_exhaustive`` runs the command."""
 
-import sys
-
-from .cli._main import main
+from .cli._main import console
 
 if __name__ == "__main__":
-    sys.exit(main())
+    console()

@@ -5,10 +5,12 @@ from __future__ import annotations
 import math
 import os
 import sys
+import warnings
 from pathlib import Path
 
 MEMORY_VARIABLE = "QISKIT_EXHAUSTIVE_MAX_MEMORY_GB"
 MAX_SECONDS = 24 * 3600
+_LONG_SECONDS = 1800
 _ALWAYS_FITS = 2**24
 _ASSUMED_MEMORY = 8 * 10**9
 
@@ -39,9 +41,14 @@ def check_memory(needed: float, work: str, remedy: str) -> None:
 
 
 def check_time(seconds: float, work: str, remedy: str) -> None:
-    """Raise :class:`TooLargeError` if ``work`` is estimated to take more than a day."""
+    """Raise :class:`TooLargeError` if ``work`` is estimated to take more than a day.
+
+    From half an hour on it warns.
+    """
     if seconds > MAX_SECONDS:
         raise TooLargeError(f"{work} would take about {magnitude(seconds, 86400)} days; {remedy}")
+    if seconds > _LONG_SECONDS:
+        warnings.warn(f"{work} may take about {seconds / 3600:.1f} hours", stacklevel=2)
 
 
 def magnitude(amount: float, unit: int = 1) -> str:

@@ -12,7 +12,9 @@ from .._checks import integer
 def star_chain_coupling_map(num_data_qubits: int) -> CouplingMap:
     """Return a chain of data qubits, and one ancilla, the last qubit, joined to all of them.
 
-    Circuits of adjacent swaps in the column-major layout fit it with no routing.
+    Circuits of adjacent swaps in the column-major layout fit it with no routing. Others move
+    the qubits, so measure before transpiling, or give ``decode`` the layout: the bits alone do
+    not reveal that they were permuted.
     """
     m = integer(num_data_qubits, "the number of data qubits", 1)
     return _chain_with(m, ((qubit, m) for qubit in range(m)))

@@ -35,9 +35,6 @@ class _EvolutionGate(ExportsExpressions, ClosedFormGate):
         gate.params, gate.definition = [theta], None
         return gate
 
-    def _define(self) -> None:
-        self.definition = self._controlled_definition(0)
-
     def validate_parameter(self, parameter: Any) -> Angle:
         """Accept a finite real angle or a parameter expression."""
         if isinstance(parameter, ParameterExpression):
@@ -134,7 +131,7 @@ class InvolutionEvolutionGate(_EvolutionGate):
             pairs = [(data[a], data[b]) for a, b in self.involution.qubit_pairs]
             append_swap_evolution(circuit, self.synthesis, theta, pairs, ancillas, rotate)
         else:
-            controlled = self.involution.control(1, annotated=False)
+            controlled = _controlled(self.involution)
             append_gate_evolution(circuit, controlled, theta, data, ancillas[0], rotate)
         return circuit
 
@@ -173,6 +170,16 @@ class OneHotSwapEvolutionGate(_EvolutionGate):
         for _ in range(self.num_qubits // 2):
             matrix = np.kron(matrix, np.diag([1, 1, 1, -1])[[0, 2, 1, 3]])
         return matrix
+
+
+def _controlled(involution: Gate) -> Gate:
+    """Return U with one control, and without parameters, since OpenQASM cannot take a matrix."""
+    controlled = involution.control(1, annotated=False)
+    if all(isinstance(value, float | int) for value in controlled.params):
+        return controlled
+    plain = Gate(f"controlled_{_fingerprint(involution)}", controlled.num_qubits, [])
+    plain.definition = controlled.definition
+    return plain
 
 
 def _fingerprint(gate: Gate) -> str:

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 from qiskit.circuit import (
+    CircuitError,
     ControlledGate,
     Gate,
     Parameter,
@@ -16,6 +17,8 @@ from qiskit.circuit import (
 )
 
 from .._limits import check_memory
+
+_MAX_MATRIX_QUBITS = 11
 
 
 def digest(*content: object) -> str:
@@ -112,12 +115,25 @@ class ClosedFormGate(Gate):
         kind = _ControlledRotationGate if self.params else ClosedFormControlledGate
         return kind(self, num_ctrl_qubits, label, ctrl_state)
 
+    def to_matrix(self) -> np.ndarray:
+        """Return the matrix of a gate on up to 11 qubits; ``Operator(gate)`` takes wider ones.
+
+        Raises:
+            CircuitError: For a wider gate, so that ``Statevector`` applies its definition.
+        """
+        if self.num_qubits > _MAX_MATRIX_QUBITS:
+            raise CircuitError(f"'{self.name}' is too wide for to_matrix; use Operator(gate)")
+        return super().to_matrix()
+
     def __eq__(self, other: object) -> bool:
         return (
             isinstance(other, ClosedFormGate)
             and self._identity() == other._identity()
             and all(map(_same_angle, self.params, other.params))
         )
+
+    def _define(self) -> None:
+        self.definition = self._controlled_definition(0)
 
     def _identity(self) -> tuple[object, ...]:
         return self.name, self.num_qubits

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import warnings
+
 import numpy as np
 from qiskit.quantum_info import PauliList, SparsePauliOp
 from scipy.linalg import hadamard
@@ -13,6 +15,7 @@ from ..problems._problem import Problem
 from ._encoding import Encoding
 
 _RELATIVE_ROUNDING = 1e-15
+_DROPPED_BY_ESTIMATORS = 1e-8
 
 
 def cost_operator(problem: Problem, encoding: Encoding, num_qubits: int) -> SparsePauliOp:
@@ -30,6 +33,13 @@ def cost_operator(problem: Problem, encoding: Encoding, num_qubits: int) -> Spar
         coefficients = form.coefficients
     else:
         masks, coefficients = _quadratic_terms(form, encoding, num_qubits)
+    sizes = np.abs(coefficients)
+    if sizes[sizes <= _DROPPED_BY_ESTIMATORS].sum() > 1e-6 * sizes.sum():
+        warnings.warn(
+            f"Qiskit's estimators drop coefficients below {_DROPPED_BY_ESTIMATORS:g}, which would "
+            "distort this cost; multiply the costs by a constant",
+            stacklevel=3,
+        )
     return SparsePauliOp(PauliList.from_symplectic(masks, np.zeros_like(masks)), coefficients)
 
 

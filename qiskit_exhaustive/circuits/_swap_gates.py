@@ -14,7 +14,7 @@ from ..sequences._families import stride_pairs
 from ..sequences._involutions import Pairs, SlotSwap
 from ._encoding import register_qubits
 from ._gate_support import ClosedFormGate, ExportsExpressions, check_matrix_request, digest
-from ._syntheses import Angle, append_swap_evolution
+from ._syntheses import Angle, append_swap_evolution, controlled_rotation
 
 
 class RegisterSwapGate(ClosedFormGate):
@@ -145,22 +145,21 @@ class StrideSwapGate(RegisterSwapGate):
         super().__init__(pairs, count, register_size, layout, label=label)
 
 
-class _SwapPowerGate(ExportsExpressions, Gate):
+class _SwapPowerGate(ExportsExpressions, ClosedFormGate):
     """A real power of a register swap."""
 
     def __init__(self, swap: RegisterSwapGate, exponent: Angle) -> None:
         super().__init__(f"{swap.name}_power", swap.num_qubits, [exponent], f"{swap.label} power")
         self._swap = swap
 
-    def _define(self) -> None:
-        (exponent,) = self.params
-        circuit = self.definition = QuantumCircuit(self.num_qubits)
+    def _controlled_definition(self, num_controls: int) -> QuantumCircuit:
+        (exponent,), circuit = self.params, QuantumCircuit(num_controls + self.num_qubits)
         if not isinstance(exponent, ParameterExpression) and exponent % 2 == 0:
-            return
+            return circuit
         # SWAP = (1 + XX + YY + ZZ) / 2. Each Pauli term of the last pair is turned into a Z on
         # one of its qubits, which then serves as the ancilla; the identity term recurses.
-        theta = pi / 2 * exponent
-        pairs = list(self._swap.qubit_pairs)
+        theta, rotate = pi / 2 * exponent, controlled_rotation(circuit, range(num_controls))
+        pairs = [(a + num_controls, b + num_controls) for a, b in self._swap.qubit_pairs]
         while pairs:
             (a, b), theta = pairs.pop(), theta / 2
             circuit.cx(a, b)
@@ -169,17 +168,26 @@ class _SwapPowerGate(ExportsExpressions, Gate):
                 if both:
                     circuit.cx(a, b)
                 if pairs:
-                    append_swap_evolution(circuit, "parity", angle, pairs, [qubit])
+                    append_swap_evolution(circuit, "parity", angle, pairs, [qubit], rotate)
                 else:
-                    circuit.rz(2 * angle, qubit)
+                    rotate(2 * angle, qubit)
             circuit.cx(a, b)
             circuit.h(a)
             circuit.cx(a, b)
-        circuit.global_phase = pi / 2 * exponent - theta
+        phase = pi / 2 * exponent - theta
+        for control in reversed(range(num_controls)):
+            controlled_rotation(circuit, range(control))(phase, control)
+            phase = phase / 2
+        circuit.global_phase = phase
+        return circuit
 
     def inverse(self, annotated: bool = False) -> Gate:
         """Return the opposite power."""
         return _SwapPowerGate(self._swap, -self.params[0])
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> np.ndarray:
+        swap, turn = self._swap.__array__(complex, copy), np.exp(1j * pi * float(self.params[0]))
+        return np.asarray(((1 + turn) * np.eye(len(swap)) + (1 - turn) * swap) / 2, dtype=dtype)
 
 
 def neighbouring_pairs(width: int) -> Pairs:

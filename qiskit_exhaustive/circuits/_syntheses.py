@@ -71,7 +71,7 @@ def controlled_rotation(circuit: QuantumCircuit, controls: Sequence[int]) -> Rot
             circuit.rz(half, qubit)
             circuit.mcx(list(controls), qubit)
 
-    return rotate
+    return rotate if controls else circuit.rz
 
 
 def _paper_circuit(

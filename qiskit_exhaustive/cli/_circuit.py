@@ -39,7 +39,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = group.add_argument
     add("--synthesis", choices=SYNTHESES, help="default: fredkin, or the cheapest on a device")
     add("--qubit-layout", choices=QUBIT_LAYOUTS, default="column_major", help="of the registers")
-    add("--angles", metavar="A,B,...", help="bind the angles, as OpenQASM 2 requires")
+    add("--angles", metavar="A,B,...", help="bind them, as OpenQASM 2 requires: --angles=-0.1,0.2")
     add("--measure", action="store_true", help="measure the data qubits and then the ancillas")
     add = group.add_mutually_exclusive_group().add_argument
     add("--star-chain", action="store_true", help="transpile to the paper's star-augmented chain")
@@ -85,6 +85,10 @@ def run(options: argparse.Namespace) -> int:
             "Depth": f"{native.depth()}, of which {depth} two-qubit",
         }
     )
+    if circuit.layout is not None and not options.measure:
+        print_fields(
+            {"Final layout": f"{circuit.layout.final_index_layout()}; measure in this order"}
+        )
     if options.draw:
         print(_drawing(circuit, "text"))
     if kind is not None:

@@ -64,6 +64,15 @@ def main(arguments: Sequence[str] | None = None) -> int:
     return status
 
 
+def console() -> NoReturn:
+    """Run the command as a process of its own."""
+    status = main()
+    if status == 130:  # Aer's thread cannot be stopped, and Python would wait for it
+        sys.stdout.flush()
+        os._exit(status)
+    sys.exit(status)
+
+
 def _fail(cause: object, status: int) -> int:
     print(f"{_NAME}: error: {one_line(str(cause))}", file=sys.stderr)
     return status

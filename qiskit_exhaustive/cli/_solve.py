@@ -149,6 +149,8 @@ def _fields(problem: Problem, result: SolveResult, optimum: float | None) -> dic
         f"expectation {result.expectation:.6g}, probability of the solution "
         f"{result.probability:.3f} ({'exact' if result.exact else 'estimated'})"
     )
+    if result.trainer == "samples" and not (result.angles % (math.pi / 2)).any():
+        fields["Trained state"] += ", at the angles that prepare it"
     spent = f"{len(result.job_ids):,} jobs"
     if result.trainer == "exact":
         spent = f"{result.evaluations:,} exact evaluations"

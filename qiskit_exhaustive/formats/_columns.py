@@ -28,7 +28,7 @@ _PAIRS = {"latlon": ("lat", "lon"), "coordinates": ("x", "y"), "edges": ("from",
 
 def words_of(text: str) -> list[str]:
     """Return the runs of letters or digits in a text, in lower case and without accents."""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text[:200])
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])", " ", text[:200])
     letters = unicodedata.normalize("NFKD", spaced.casefold())
     return re.findall(r"[^\W\d_]+|\d+", "".join(c for c in letters if not unicodedata.combining(c)))
 

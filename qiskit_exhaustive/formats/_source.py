@@ -69,10 +69,6 @@ class Document:
         """Join remarks on how the source was read into one line."""
         return one_line("; ".join(filter(None, (*parts, *self.notes))))
 
-    def line_at(self, offset: int) -> int:
-        """Return the number of the line that holds the character at ``offset``."""
-        return self.text.count("\n", 0, offset) + 1
-
     def lines(self) -> Iterator[tuple[int, str]]:
         """Yield the number and text of each line that is not blank."""
         for number, line in enumerate(self.text.split("\n"), 1):

@@ -142,6 +142,9 @@ def _kind_of_list(table: Table, columns: Columns) -> str:
         return "coordinates"
     first = table.column(numeric[0])
     if len(numeric) == 4:
+        for row in table.rows:
+            if row.width <= numeric[-1]:
+                raise table.error("has fewer cells than the other rows; fill in the gap", row)
         raise table.ambiguous(
             f"{len(first)} rows of 4 numbers are no square matrix, and without a header such as "
             "id,x,y,demand they may or may not be id, x, y, z",

@@ -26,7 +26,7 @@ def held_karp(tsp: TSP) -> tuple[tuple[int, ...], float]:
     Raises:
         TooLargeError: Beyond 24 cities, or if the table does not fit in memory.
     """
-    n = tsp.num_cities - 1
+    weights, n = _finite_weights(tsp), tsp.num_cities - 1
     work, needed = f"Held–Karp on {tsp.num_cities} cities", (8 * n + 40) * 2**n
     if tsp.num_cities > MAX_HELD_KARP_CITIES:
         raise TooLargeError(
@@ -34,7 +34,6 @@ def held_karp(tsp: TSP) -> tuple[tuple[int, ...], float]:
             f"it is limited to {MAX_HELD_KARP_CITIES} cities"
         )
     check_memory(needed, work, "use fewer cities")
-    weights = _finite_weights(tsp)
     # best[subset, j]: the cheapest path from the last city through the subset that ends at j.
     best = np.full((2**n, n), np.inf)
     best[1 << np.arange(n), np.arange(n)] = weights[n, :n]
@@ -112,7 +111,11 @@ def two_opt(tsp: TSP, evaluations: int, seed: Seed = None) -> tuple[tuple[int, .
 
 
 def _finite_weights(tsp: TSP) -> Floats:
-    return np.where(np.isinf(tsp.weights), tsp.missing_edge_penalty, tsp.weights)
+    if not isinstance(tsp, TSP):
+        raise ValueError(
+            f"expected a TSP, not a {type(tsp).__name__}; brute_force takes any problem"
+        )
+    return tsp._finite_weights()
 
 
 def _reorderings(items: tuple[int, ...]) -> Integers:

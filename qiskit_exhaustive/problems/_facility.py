@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._checks import Floats, Integers, integer, real_array
-from ._problem import frozen
-from ._selection import SubsetProblem, one_each
+from ._inputs import frozen, one_each
+from ._selection import SubsetProblem
 
 _DISTANCES_PER_BATCH = 2**18
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
@@ -132,22 +132,3 @@ def checked_objective(problem: Problem, arrangements: Integers) -> Floats:
             "with a finite penalty for unwanted solutions"
         )
     return values
-
-
-def checked_names(names: Iterable[Any] | None, size: int, what: str) -> tuple[str, ...] | None:
-    """Return ``names`` as ``size`` different strings; ``what`` is the plural of the named thing."""
-    if names is None:
-        return None
-    result = tuple(str(name) for name in names)
-    if len(result) != size:
-        raise ValueError(f"got {len(result)} names for {size} {what}; give one name for each")
-    if len(set(result)) != size:
-        twice = next(name for name in result if result.count(name) > 1)
-        raise ValueError(f"two {what} have the name {twice!r}; make the names unique")
-    return result
-
-
-def frozen(array: Floats) -> Floats:
-    """Make ``array`` read-only, so that tables derived from it cannot go stale."""
-    array.flags.writeable = False
-    return array

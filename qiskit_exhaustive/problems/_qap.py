@@ -12,7 +12,8 @@ from .._checks import Integers, permutation, real_array, square_matrix
 from ..formats._qaplib import QapData, read_qap
 from ..formats._source import Source
 from ._forms import QuadraticForm
-from ._problem import Problem, frozen
+from ._inputs import frozen
+from ._problem import Problem
 
 
 class QAP(Problem):

@@ -17,9 +17,8 @@ from .._checks import Floats, Integers, indices, integer, permutation, square_ma
 from ..formats._cvrplib import VrpData, read_vrp
 from ..formats._source import Source
 from ._forms import QuadraticForm
-from ._problem import Problem, checked_names, frozen
-from ._selection import amount, one_each
-from ._tsp import _points
+from ._inputs import amount, checked_names, checked_points, frozen, one_each
+from ._problem import Problem
 
 _ROUNDING = 1e-12  # relative; demands of 0.1 and 0.2 fit a capacity of 0.3
 _ROWS_PER_BATCH = 2**12
@@ -90,7 +89,7 @@ class VehicleRouting(Problem):
         self._check_demands()
         self.penalty = None if penalty is None else amount(penalty, "the penalty")
         self.names = checked_names(names, size, "nodes")
-        self.coordinates = None if coordinates is None else _points(coordinates, size)
+        self.coordinates = None if coordinates is None else checked_points(coordinates, size)
         self.geographic = bool(geographic)
         order = range(self.vehicles) if route_order is None else route_order
         self.route_order = permutation(order, self.vehicles, "route_order")

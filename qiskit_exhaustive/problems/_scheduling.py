@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 
 from .._checks import Floats, Integers, permutation, real_array
 from ._forms import QuadraticForm
-from ._problem import Problem, checked_names
-from ._selection import one_each
+from ._inputs import checked_names, one_each
+from ._problem import Problem
 
 
 class SingleMachineScheduling(Problem):

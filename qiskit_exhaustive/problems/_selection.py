@@ -11,7 +11,8 @@ from numpy.typing import ArrayLike
 from .._checks import Floats, Integers, indices, integer, real_array, square_matrix
 from .._limits import check_memory
 from ._forms import QuadraticForm
-from ._problem import Problem, checked_names, frozen
+from ._inputs import amount, checked_names, frozen, one_each
+from ._problem import Problem
 
 
 class SubsetProblem(Problem):
@@ -147,36 +148,6 @@ class Selection(SubsetProblem):
 
     def __repr__(self) -> str:
         return f"<Selection: {self.k} of {self.num_slots}>"
-
-
-def one_each(
-    values: ArrayLike | None,
-    size: int,
-    what: str,
-    owner: str,
-    *,
-    default: float | None = None,
-    signed: bool = True,
-) -> Floats:
-    """Return ``size`` read-only numbers, one for each ``owner``; None stands for ``default``."""
-    if values is None and default is None:
-        raise ValueError(f"{what} are missing; give one number for each {owner}")
-    vector = real_array(np.full(size, default) if values is None else values, what)
-    if vector.shape != (size,):
-        raise ValueError(
-            f"{what} have the shape {vector.shape}; give {size} numbers, one for each {owner}"
-        )
-    if not signed and (vector < 0).any():
-        raise ValueError(f"{what}: {owner} {vector.argmin()} has {vector.min():g}; use 0 or more")
-    return frozen(vector)
-
-
-def amount(value: float, what: str) -> float:
-    """Return ``value`` as one finite float that is not negative."""
-    number = real_array(value, what)
-    if number.ndim or number < 0:
-        raise ValueError(f"{what} must be one number that is 0 or more")
-    return float(number)
 
 
 def _adjacency(graph: Any, weight: str) -> Floats:

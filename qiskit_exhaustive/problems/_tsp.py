@@ -16,7 +16,8 @@ from ..formats._distances import distance_matrix
 from ..formats._source import Source
 from ..formats._tsp import TspData, read_tsp
 from ._forms import QuadraticForm
-from ._problem import Problem, checked_names, frozen
+from ._inputs import checked_names, checked_points, frozen
+from ._problem import Problem
 
 
 class TSP(Problem):
@@ -62,7 +63,7 @@ class TSP(Problem):
         self.fixed_city = size - 1 if fixed_city is None else integer(fixed_city, "fixed_city")
         if self.fixed_city >= size:
             raise ValueError(f"fixed_city is {fixed_city}, but there are only {size} cities")
-        self.coordinates = None if coordinates is None else _points(coordinates, size)
+        self.coordinates = None if coordinates is None else checked_points(coordinates, size)
         self.geographic = bool(geographic)
         self.start = tuple(range(size - self.fix_last))
 
@@ -97,6 +98,8 @@ class TSP(Problem):
         edge is a missing edge, and of parallel edges the cheapest counts. As in networkx, edges
         cost 1 if none has the attribute ``weight``.
         """
+        if not hasattr(graph, "is_directed"):
+            raise ValueError(f"expected a networkx graph, not a {type(graph).__name__}; use TSP()")
         city = {node: index for index, node in enumerate(graph.nodes)}
         check_memory(24 * len(city) ** 2, f"a matrix of {len(city):,} cities", "use fewer nodes")
         edges = [(u, v, w) for u, v, w in graph.edges(data=weight) if u != v]
@@ -157,6 +160,9 @@ class TSP(Problem):
         low, high = self.weights[present].min(), self.weights[present].max()
         return float(high + self.num_cities * ((high - low) or 1.0))
 
+    def _finite_weights(self) -> Floats:
+        return np.where(np.isinf(self.weights), self.missing_edge_penalty, self.weights)
+
     def cost(self, solution: Sequence[int]) -> float:
         """Return the cost of the closed tour, in any rotation; ``inf`` over a missing edge."""
         tour = np.array(permutation(solution, self.num_cities, "a tour"))
@@ -188,8 +194,7 @@ class TSP(Problem):
 
     def cost_form(self) -> QuadraticForm:
         """Return the tour cost as terms on neighbouring slots."""
-        weights = np.where(np.isinf(self.weights), self.missing_edge_penalty, self.weights)
-        flows = np.eye(self.num_slots, k=1)
+        weights, flows = self._finite_weights(), np.eye(self.num_slots, k=1)
         if not self.fix_last:
             flows[-1, 0] = 1
             return QuadraticForm(flows, weights)
@@ -221,10 +226,3 @@ class TSP(Problem):
 
     def __repr__(self) -> str:
         return f"<TSP: {self.num_cities} cities>"
-
-
-def _points(coordinates: ArrayLike, size: int) -> Floats:
-    points = real_array(coordinates, "the coordinates")
-    if points.ndim != 2 or len(points) != size or points.shape[1] < 2:
-        raise ValueError(f"expected {size} points of two or more coordinates, not {points.shape}")
-    return frozen(points)

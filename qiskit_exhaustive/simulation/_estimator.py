@@ -9,7 +9,7 @@ import numpy as np
 from qiskit.primitives import BaseEstimatorV2, BasePrimitiveJob, DataBin, PubResult
 from qiskit.primitives.containers.estimator_pub import EstimatorPub
 from qiskit.primitives.containers.observables_array import ObservablesArray
-from qiskit.quantum_info import SparseObservable, SparsePauliOp
+from qiskit.quantum_info import SparseObservable
 
 from .._checks import Seed
 from .._limits import check_time
@@ -90,8 +90,7 @@ class ExactEstimator(BaseEstimatorV2):
                 self._observables.clear()
             del kept
             space = Space(registers.elements, registers.start, self._threads)
-            paulis = SparsePauliOp.from_sparse_observable(observable)
-            restricted = self._observables[key] = RestrictedObservable(paulis, registers, space)
+            restricted = self._observables[key] = RestrictedObservable(observable, registers, space)
         return restricted
 
     def __getstate__(self) -> dict[str, Any]:

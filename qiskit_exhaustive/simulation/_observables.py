@@ -5,30 +5,37 @@ from __future__ import annotations
 from functools import cached_property
 
 import numpy as np
-from qiskit.quantum_info import SparsePauliOp
+from qiskit.quantum_info import SparseObservable, SparsePauliOp
 
 from .._checks import Booleans, Complexes, Floats, Integers
+from .._limits import check_memory
 from ..sequences._reach import row_keys
 from ._registers import Registers
 from ._space import Space
+
+_Term = tuple[str, list[int], complex]
+_DIAGONALS = {"0": (1, 0), "1": (0, 1), "Z": (1, -1)}
 
 
 class RestrictedObservable:
     """An observable as a table for its diagonal, and index pairs for the rest."""
 
-    def __init__(self, observable: SparsePauliOp, registers: Registers, space: Space) -> None:
+    def __init__(self, observable: SparseObservable, registers: Registers, space: Space) -> None:
         self._registers, self._space = registers, space
-        z, x = observable.paulis.z, observable.paulis.x
+        paulis, projectors = _split(observable)
+        z, x = paulis.paulis.z, paulis.paulis.x
         # A Pauli string is (−i)^(number of Ys) Z^z X^x; qubits outside the slots are constant.
         outside = np.ones(observable.num_qubits, dtype=bool)
         outside[registers.qubits] = False
         turns = (z & x).sum(axis=1) + 2 * (z & outside & registers.initial_bits).sum(axis=1)
-        weights = observable.coeffs * np.array([1, -1j, -1, 1j])[turns % 4]
+        weights = paulis.coeffs * np.array([1, -1j, -1, 1j])[turns % 4]
         kept = ~(x & outside).any(axis=1)
         z, x, weights = z[kept][:, registers.qubits], x[kept][:, registers.qubits], weights[kept]
 
         diagonal = ~x.any(axis=(1, 2))
         self._values = self._diagonal(z[diagonal], weights[diagonal].real)
+        if projectors:
+            self._values += space.tabulate(lambda rows: _project(projectors, registers.bits(rows)))
         self._links = [
             self._link(flips, z[same], weights[same])
             for flips in np.unique(x[~diagonal], axis=0)
@@ -110,3 +117,25 @@ class RestrictedObservable:
             return self._space.value_and_gradient(angles, self._values)[1]
         self._space.reserve(64 * self._space.size, "a gradient")
         return self._space.engine.adjoint(angles, self._apply, self._space.threads)[1]
+
+
+def _split(observable: SparseObservable) -> tuple[SparsePauliOp, list[_Term]]:
+    """Return the diagonal terms with projectors apart, since k projectors make 2^k Pauli terms."""
+    others: list[_Term] = []
+    projectors: list[_Term] = []
+    width = observable.num_qubits
+    for term in observable.to_sparse_list():
+        diagonal = set(term[0]) <= _DIAGONALS.keys() and set(term[0]) - {"Z"}
+        (projectors if diagonal else others).append(term)
+    count = sum(2 ** sum(letter not in "XYZ" for letter in term[0]) for term in others)
+    check_memory(20 * count * width, f"expanding {count:,} Pauli terms", "use fewer projectors")
+    rest = SparseObservable.from_sparse_list(others, width)
+    return SparsePauliOp.from_sparse_observable(rest), projectors
+
+
+def _project(terms: list[_Term], bits: Booleans) -> Floats:
+    total = np.zeros(len(bits))
+    for letters, qubits, weight in terms:
+        on_zero, on_one = np.array([_DIAGONALS[letter] for letter in letters], dtype=np.int8).T
+        total += weight.real * np.where(bits[:, qubits], on_one, on_zero).prod(axis=1)
+    return total

@@ -14,8 +14,8 @@ from ..sequences._reach import count_arrangements, item_type, row_keys
 from ._numbering import MAX_STATES
 
 REMEDY = (
-    "sample instead, with PathSampler, ExactSampler or solve(shots=...), which need no state "
-    "vector for the binary_insertion sequence on items that do not repeat"
+    "use a smaller instance or, if no item repeats, sample the binary_insertion sequence with "
+    "PathSampler, ExactSampler or solve(shots=...), which need no state vector for it"
 )
 _PROBES = 100_000
 

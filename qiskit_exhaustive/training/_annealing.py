@@ -84,7 +84,7 @@ class AnnealingTrainer(SampleTrainer):
             values = [run.observe(f.problem, rows) for f, rows in zip(frames, shots, strict=True)]
             pooled = np.concatenate(values)
             if len(pooled) and spread is None:
-                spread = Scale.of(pooled.mean(), pooled.var()).spread
+                spread = Scale.of_shots(pooled).spread
                 run.costs_before = rng.permutation(pooled)
             temperature = (spread or 0) * _between(_TEMPERATURES, progress)
             for chain, frame, rows, costs in zip(chains, frames, shots, values, strict=True):

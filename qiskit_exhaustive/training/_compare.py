@@ -107,7 +107,10 @@ def compare(
         )
     mapper = map if executor is None else executor.map
     values = dict(zip(circuits, mapper(_cobyla, circuits.values(), [limit] * 4), strict=True))
-    history = solve(problem, seed=seed, trainer="exact", executor=executor).history
+    result = solve(problem, seed=seed, trainer="exact", executor=executor)
+    if result.status == "interrupted":  # a curve that stops early would mislead
+        raise KeyboardInterrupt
+    history = result.history
     counts = np.array([entry.evaluations for entry in history])
     steps = counts.searchsorted(np.arange(1, counts[-1] + 1))
     values["solve"] = np.array([entry.expectation for entry in history])[steps]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Callable
 from math import pi
 from typing import Any
 
@@ -22,7 +22,6 @@ _JITTER = 0.05
 _TYPICAL_EVALUATIONS = 20
 
 
-@dataclass(frozen=True)
 class ExactTrainer:
     """Minimise each objective in turn, then measure the state.
 
@@ -33,13 +32,21 @@ class ExactTrainer:
         warm: Whether the ansatz's initial solution is a good one to stay close to.
     """
 
-    ansatz: ParametrizedAnsatz
-    stages: tuple[Objective, ...]
-    optimizer: Any
-    warm: bool
+    def __init__(
+        self, ansatz: ParametrizedAnsatz, stages: tuple[Objective, ...], optimizer: Any, warm: bool
+    ) -> None:
+        self.ansatz, self.stages, self.optimizer, self.warm = ansatz, stages, optimizer, warm
+        simulator, self._first_evaluations = SubspaceSimulator(ansatz), 0
+
+        def mean_of(function: Callable[[Floats], Floats]) -> float:
+            self._first_evaluations += 1
+            return simulator.transformed(function).expectation(ansatz.initial_point())
+
+        self.scale = Scale.of_state(mean_of)
 
     def __call__(self, restart: int, rng: np.random.Generator, run: Run) -> None:
         """Do one restart and record it in ``run``."""
+        run.evaluations += 0 if restart else self._first_evaluations
         ansatz, centre, jitter = self.ansatz, pi / 4, _JITTER
         if restart and has_frames(ansatz):
             ansatz = Frame.random(ansatz, rng, None).ansatz(ansatz)
@@ -52,14 +59,11 @@ class ExactTrainer:
         # These shots only show the untrained state; training never sees them.
         run.costs_before = checked_objective(ansatz.problem, simulator._draw(angles, _SHOTS, rng))
         try:
-            mean = simulator.expectation(angles)
-            squares = simulator.transformed(lambda cost: (cost - mean) ** 2).expectation(angles)
-            run.evaluations += 2
             for objective in self.stages if len(angles) else ():
-                landscape = _Exact(objective, Scale.of(mean, squares), angles, simulator, run)
+                landscape = _Exact(objective, self.scale, angles, simulator, run)
                 angles = minimise(self.optimizer, landscape, angles)
-        except KeyboardInterrupt:
-            run.status = "interrupted"
+        except KeyboardInterrupt as interrupt:
+            run.stop(interrupt)
             angles = angles if landscape is None else landscape.best_angles
         del landscape
         costs = run.observe(ansatz.problem, simulator._draw(angles, _SHOTS, rng))

@@ -14,18 +14,57 @@ from .._checks import Floats, choice
 from ..simulation._subspace import SubspaceSimulator
 
 _MAX_EXPONENT = 600
+_ROUNDING = 1e-9
+_TAILS, _COLLAPSE = 4, 8
+_MIN_TAIL_SHOTS, _MIN_TAIL_SHARE = 30, 1e-6
 
 
 class Scale(NamedTuple):
-    """The mean and standard deviation of the cost in the state that training starts from."""
+    """The mean and standard deviation of the cost in the state that training starts from.
+
+    A few huge costs, such as 99999 for "no road", would dwarf the differences among the good
+    solutions. So the costs above the mean are left out a few times over, and if that makes the
+    spread collapse, the scale is that of the remaining ones.
+    """
 
     mean: float
     spread: float
 
     @classmethod
-    def of(cls, mean: float, variance: float) -> Scale:
-        """Return the scale, with a spread that can be divided by."""
-        return cls(mean, max(variance**0.5, 1e-9 * abs(mean)) or 1.0)
+    def of_shots(cls, costs: Floats) -> Scale:
+        """Return the scale of measured costs."""
+
+        def moments(limit: float) -> tuple[float, float] | None:
+            kept = costs[costs < limit]
+            enough = len(kept) >= min(_MIN_TAIL_SHOTS, max(1, len(costs)))
+            return (kept.mean(), kept.std()) if enough else None
+
+        return cls._of_tails(moments)
+
+    @classmethod
+    def of_state(cls, mean_of: Callable[[Callable[[Floats], Floats]], float]) -> Scale:
+        """Return the scale, given the expectation value of any function of the cost."""
+
+        def moments(limit: float) -> tuple[float, float] | None:
+            share = mean_of(lambda cost: (cost < limit).astype(float)) if limit < np.inf else 1
+            if share < _MIN_TAIL_SHARE:
+                return None
+            mean = mean_of(lambda cost: (cost < limit) * cost) / share
+            return mean, (mean_of(lambda cost: (cost < limit) * (cost - mean) ** 2) / share) ** 0.5
+
+        return cls._of_tails(moments)
+
+    @classmethod
+    def _of_tails(cls, moments: Callable[[float], tuple[float, float] | None]) -> Scale:
+        mean, spread = moments(np.inf) or (0, 0)
+        scale = cls(mean, max(spread, _ROUNDING * abs(mean)) or 1.0)
+        for _ in range(_TAILS):
+            if (tail := moments(mean)) is None:
+                break
+            if _ROUNDING * abs(tail[0]) < tail[1] < spread / _COLLAPSE:
+                scale = cls(*tail)
+            mean, spread = tail
+        return scale
 
 
 class ExactObjective(NamedTuple):
@@ -80,7 +119,7 @@ class CVaR:
 
 @dataclass(frozen=True)
 class Gibbs:
-    """−log⟨exp(−η z)⟩ / η, where z is the cost standardised in the starting state.
+    """−log⟨exp(−η z)⟩ / η, where z is the cost standardised in the untrained state.
 
     A small ``eta`` gives the mean. A large one rewards any weight on the cheapest solutions.
     """

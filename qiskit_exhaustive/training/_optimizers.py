@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from math import pi
@@ -79,7 +80,12 @@ def minimise(optimizer: Any, landscape: Landscape, start: Floats) -> Floats:
         options: dict[str, Any] = {"jac": True, "method": optimizer, "tol": _TOLERANCE}
         if optimizer in _WITH_HESSIAN:
             options["hess"] = lambda angles: scipy.optimize.approx_fprime(angles, gradient, 1e-6)
-        return scipy.optimize.minimize(both, start, **options).x
+        outcome = scipy.optimize.minimize(both, start, **options)
+        if optimizer in _WITH_HESSIAN and not outcome.success:
+            warnings.warn(
+                f"{optimizer} stopped early: {outcome.message}", RuntimeWarning, stacklevel=2
+            )
+        return outcome.x
     if type(optimizer).__name__ == "NFT":  # it assumes the period 2π, and these angles have π
         return optimizer.minimize(fun=lambda doubled: value(doubled / 2), x0=2 * start).x / 2
     if hasattr(optimizer, "minimize"):

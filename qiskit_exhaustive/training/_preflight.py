@@ -48,7 +48,7 @@ def preflight(
     meter, ansatz = trainer.meter, trainer.meter.ansatz
     if trainer.budget < trainer.minimum_budget:
         raise ValueError(
-            f"a budget of {trainer.budget * restarts:,} shots is too small for one round; "
+            "the budget is too small for one round in each restart; "
             f"allow at least {trainer.minimum_budget * restarts:,} shots"
         )
     jobs, shots = trainer.jobs * restarts, trainer.budget * restarts

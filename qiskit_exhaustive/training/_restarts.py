@@ -61,7 +61,7 @@ def run_restarts(
     except (KeyboardInterrupt, JobError) as error:
         if not any(run.state for run in runs):
             raise
-        runs[-1].status = f"failed: {error}" if isinstance(error, JobError) else "interrupted"
+        runs[-1].stop(error)
     finally:
         for future in futures:
             future.cancel()

@@ -70,6 +70,10 @@ class Run:
                 break
         return values
 
+    def stop(self, cause: BaseException) -> None:
+        """Note that Ctrl-C or a failed job ended the restart."""
+        self.status = "interrupted" if isinstance(cause, KeyboardInterrupt) else f"failed: {cause}"
+
     def log(self, expectation: float | None, done: float) -> None:
         """Add a step to the history."""
         self.history.append(HistoryEntry(self.evaluations, self.shots, expectation, self.best.cost))

@@ -72,7 +72,7 @@ class SampleTrainer(ABC):
         except (KeyboardInterrupt, JobError) as error:
             if not run.best.solution:
                 raise
-            run.status = f"failed: {error}" if isinstance(error, JobError) else "interrupted"
+            run.stop(error)
         if run.best.solution and run.state is None:
             ansatz, value = self.meter.ansatz, run.best.value
             angles = ansatz.angles_for(run.best.solution)

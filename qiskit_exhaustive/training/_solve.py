@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -146,37 +145,6 @@ def solve(
         message = f"a job {result.status}; the result holds the best solution so far"
         warnings.warn(message, RuntimeWarning, stacklevel=2)
     return result
-
-
-def sweep(
-    problems: Iterable[Problem],
-    seeds: Iterable[int] = (0,),
-    *,
-    executor: Executor | None = None,
-    **options: Any,
-) -> list[list[SolveResult]]:
-    """Call :func:`solve` for each problem and seed, and return ``results[problem][seed]``.
-
-    Args:
-        problems: The instances.
-        seeds: The seeds to solve each of them with.
-        executor: Runs the calls, with the same results: a process pool, say, or Dask's
-            ``client.get_executor()``.
-        options: Passed on to :func:`solve`.
-    """
-    if executor is not None and options.get("sampler") is not None:
-        raise ValueError("an executor cannot share a sampler between its workers; use backend=")
-    numbers = list(seeds)
-    calls = [[partial(solve, p, seed=seed, **options) for seed in numbers] for p in problems]
-    if executor is None:
-        return [[call() for call in row] for row in calls]
-    futures = [[executor.submit(call) for call in row] for row in calls]
-    try:
-        return [[future.result() for future in row] for row in futures]
-    finally:
-        for row in futures:
-            for future in row:
-                future.cancel()
 
 
 def _choose_trainer(ansatz: ParametrizedAnsatz, asked: str | None, sampled: bool) -> str:

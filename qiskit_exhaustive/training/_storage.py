@@ -80,7 +80,8 @@ def load_fields(
             "history": tuple(entry(*row[:-1], float(row[-1])) for row in record["history"]),
             **{key: np.array(record[key], dtype=float) for key in ("costs_before", "costs_after")},
         }
-        if not math.isclose(ansatz.problem.cost(record["solution"]), record["cost"], abs_tol=1e-12):
+        costs = (each.cost(record["solution"]) for each in filter(None, (ansatz.problem, problem)))
+        if not all(math.isclose(cost, record["cost"], abs_tol=1e-12) for cost in costs):
             raise ValueError(f"the problem does not give the stored solution its cost in {path}")
         return result(**record)
     except (KeyError, TypeError, IndexError, AttributeError) as error:

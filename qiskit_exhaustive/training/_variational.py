@@ -80,7 +80,7 @@ class VariationalTrainer(SampleTrainer):
 
         (first,) = measure(angles[None])
         run.costs_before = first
-        scale = Scale.of(first.mean(), first.var()) if len(first) else Scale(0, 1)
+        scale = Scale.of_shots(first)
         for stage, objective in enumerate(self.stages if len(angles) else (), 1):
             landscape, share = _Estimated(objective, scale, angles, measure), stage / stages
             try:

@@ -95,6 +95,7 @@ def test_cost_operator_is_the_tour_cost(cities, encoding, fix_last, layout):
 
 @pytest.mark.parametrize("encoding", ["binary", "one_hot"])
 @pytest.mark.parametrize("scale", [1, 1e-12])
+@pytest.mark.filterwarnings("ignore:Qiskit's estimators drop")
 def test_cost_operator_at_thirty_cities(encoding, scale):
     tsp, order = TSP(random_tsp(30).weights * scale), np.random.default_rng(0).permutation(29)
     operator = ParametrizedAnsatz(tsp, encoding=encoding).cost_operator()
@@ -108,6 +109,20 @@ def test_any_rotation_of_a_tour_is_reached(tour, fixed):
     reached = ansatz.sequence.apply(np.rint(ansatz.angles_for(tour) / (np.pi / 2)).tolist())
     end = tour.index(len(tour) - 1) + 1
     assert ansatz.problem.solution_of(reached) == (*tour[end:], *tour[:end])
+
+
+def test_costs_too_small_for_estimators_are_warned_of():
+    with pytest.warns(UserWarning, match="drop coefficients"):
+        ParametrizedAnsatz(TSP(random_tsp(5).weights * 1e-8)).cost_operator()
+
+
+def test_statevector_takes_gates_too_wide_for_a_matrix():
+    ansatz = ParametrizedAnsatz(random_tsp(5), encoding="one_hot")
+    angles = random_angles(ansatz)
+    state = Statevector(ansatz.circuit().assign_parameters(angles))
+    assert np.allclose(
+        state.data, reference.dense(reference.amplitudes(ansatz, angles), 17, "one_hot")
+    )
 
 
 def test_circuit_is_plain_new_and_ordered():

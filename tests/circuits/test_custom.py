@@ -145,6 +145,7 @@ def test_idle_gates_are_dropped():
         (Operator(np.diag([3, 1e-6, 4, 1.5])), [3, 1e-6, 4, 1.5]),
     ],
 )
+@pytest.mark.filterwarnings("ignore:Qiskit's estimators drop")
 def test_diagonal_operators(operator, diagonal):
     problem = CustomProblem("00", operator, [BitFlip([0]), BitFlip([1])])
     assert np.allclose(problem.objective(bit_strings(2)), diagonal, rtol=1e-8, atol=0)

@@ -84,6 +84,7 @@ def test_swap_powers(exponent):
     matrix = THREE_PAIRS.to_matrix()
     expected = expm(0.5j * np.pi * exponent * (np.eye(len(matrix)) - matrix))
     assert np.allclose(unrolled(THREE_PAIRS.power(exponent)), expected)
+    assert np.allclose(THREE_PAIRS.power(exponent).to_matrix(), expected)
     unbound = circuit_of(THREE_PAIRS.power(Parameter("t")))
     assert np.allclose(unrolled(unbound.assign_parameters([exponent])), expected)
 
@@ -124,7 +125,9 @@ def test_binding_inverse_and_power(make, defined_first):
     assert gate.is_parameterized()
 
 
-@pytest.mark.parametrize("make", [*EVOLUTIONS.values(), lambda _: StrideSwapGate(1, 4)])
+@pytest.mark.parametrize(
+    "make", [*EVOLUTIONS.values(), lambda _: StrideSwapGate(1, 4), StrideSwapGate(1, 4).power]
+)
 @pytest.mark.parametrize(("controls", "state"), [(1, None), (2, 1)])
 def test_control(make, controls, state):
     on = np.diag(np.arange(2**controls) == (2**controls - 1 if state is None else state))
@@ -203,6 +206,7 @@ def test_round_trips_with_expressions(make, trip):
     gates = [make(t), make(2 * t + 0.1), make(t).inverse().power(0.3), make(0.2), make(0.9)]
     gates += [make(3 * t).control(), make(-t).control(ctrl_state=0), StrideSwapGate(1, 3)]
     gates += [AdjacentSwapGate(0, 3).control(), AdjacentSwapGate(1, 3).power(t / 2)]
+    gates += [AdjacentSwapGate(0).power(2 * t).control(), InvolutionEvolutionGate(reflection(1), t)]
     circuit = QuantumCircuit(gates[0].num_qubits + 1)
     for gate in gates:
         circuit.append(gate, range(gate.num_qubits))
@@ -233,4 +237,4 @@ def test_bad_input(call, message):
 
 def test_a_huge_matrix_is_refused():
     with pytest.raises(TooLargeError, match="GB"):
-        AdjacentSwapGate(0, 8, 3).to_matrix()
+        np.asarray(AdjacentSwapGate(0, 8, 3))

@@ -23,7 +23,7 @@ from qiskit_exhaustive import (
     TooLargeError,
 )
 
-from ..reference import SEQUENCES, random_angles, random_tsp
+from ..reference import SEQUENCES, amplitudes, basis_index, random_angles, random_tsp
 
 
 def any_observable(state):
@@ -95,6 +95,16 @@ def test_projectors_and_cached_observables():
     cost.coeffs[:] *= 2
     for copy in (estimator, pickle.loads(pickle.dumps(estimator))):
         assert copy.run([(circuit, cost)]).result()[0].data.evs == pytest.approx(2 * before)
+
+
+def test_the_projector_on_one_tour_is_not_expanded():
+    ansatz, order = ParametrizedAnsatz(random_tsp(9)), (3, 1, 7, 0, 2, 6, 5, 4)
+    angles, label = random_angles(ansatz), format(basis_index(order), "025b")
+    pub = (ansatz.circuit(), SparseObservable(label), angles)
+    found = ExactEstimator().run([pub]).result()[0].data.evs
+    assert found == pytest.approx(abs(amplitudes(ansatz, angles)[order]) ** 2)
+    with pytest.raises(TooLargeError, match="projectors"):
+        ExactEstimator().run([(ansatz.circuit("parallel"), SparseObservable("+" * 35), angles)])
 
 
 def prepend_x(qubit):

@@ -150,6 +150,7 @@ def test_other_samplers(options):
     ],
 )
 @pytest.mark.parametrize("shots", [None, 100_000])
+@pytest.mark.filterwarnings("ignore:trust-ncg stopped early")
 def test_objectives_and_optimisers_lower_the_cost(objective, optimizer, shots):
     tsp = random_tsp(6)
     result = solve(tsp, shots=shots, seed=2, objective=objective, optimizer=optimizer)
@@ -183,6 +184,25 @@ def test_missing_edges(shots):
     result = solve(TSP(weights), shots=shots, seed=1)
     assert (result.valid, result.cost) == (False, math.inf)
     assert math.isfinite(result.expectation)
+
+
+@pytest.mark.parametrize("share", [0.02, 0.1, 0.4])
+def test_huge_weights_for_no_road_do_not_hide_the_optimum(share):
+    for seed in range(4):
+        blocked = np.random.default_rng(seed).random((9, 9)) < share
+        tsp = TSP(np.where(blocked, 999_999, random_tsp(9, seed + 9).weights))
+        assert solve(tsp, seed=seed).cost == pytest.approx(held_karp(tsp)[1], abs=1e-6)
+
+
+def test_ctrl_c_ends_a_sweep():
+    with pytest.warns(RuntimeWarning, match="after 2 of 4"):
+        ((whole, cut),) = sweep([random_tsp(4)] * 2, [1, 2], sampler=Spy(5, KeyboardInterrupt()))
+    assert (whole.status, cut.status) == ("finished", "interrupted")
+
+
+def test_an_optimiser_that_gives_up_says_so():
+    with pytest.warns(RuntimeWarning, match="dogleg stopped early"):
+        solve(random_tsp(7), seed=1, optimizer="dogleg")
 
 
 def test_a_gentle_penalty_still_gives_a_valid_plan():
