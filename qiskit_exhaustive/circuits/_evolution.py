@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
+from qiskit import transpile
 from qiskit.circuit import Gate, ParameterExpression, QuantumCircuit
 from qiskit.circuit.library import SwapGate
 from qiskit.quantum_info import Operator, random_statevector
@@ -178,7 +179,12 @@ def _controlled(involution: Gate) -> Gate:
     if all(isinstance(value, float | int) for value in controlled.params):
         return controlled
     plain = Gate(f"controlled_{_fingerprint(involution)}", controlled.num_qubits, [])
-    plain.definition = controlled.definition
+    plain.definition = transpile(
+        controlled.definition,
+        basis_gates=["u", "cx"],
+        optimization_level=0,
+        qubits_initially_zero=False,
+    )
     return plain
 
 

@@ -11,6 +11,7 @@ from __future__ import annotations
 import base64
 import json
 import os
+import warnings
 from pathlib import Path
 from typing import Any
 
@@ -60,7 +61,7 @@ class Journal:
         if "shots" not in entry:
             return None
         packed = np.frombuffer(base64.b64decode(entry["shots"]), dtype=np.uint8)
-        return BitArray(packed.reshape(entry["shape"]), entry["bits"])
+        return BitArray(packed.reshape([int(size) for size in entry["shape"]]), int(entry["bits"]))
 
     def record(self, key: str, job_id: str, shots: BitArray | None = None) -> None:
         """Write down a job that was submitted or, given its shots, has finished."""
@@ -78,21 +79,28 @@ class Journal:
             os.fsync(stream.fileno())
 
     def _read(self) -> None:
-        header, *entries = map(_parse, self.path.read_bytes().splitlines())
+        lines = self.path.read_bytes().splitlines()
+        header, *entries = map(_parse, lines)
         if header.get("format") != _FORMAT:
             raise ValueError(f"{self.path} exists and is not a job journal; name another file")
         if header.get("version") != _VERSION:
             raise ValueError(
-                f"{self.path} is a journal of version {header.get('version')}, and this release "
+                f"{self.path} is a journal of version {header.get('version')!r}, and this release "
                 f"reads version {_VERSION}; upgrade qiskit-exhaustive"
             )
+        for number, (line, entry) in enumerate(zip(lines[1:], entries, strict=True), 2):
+            if line.strip() and "key" not in entry:
+                message = (
+                    f"{self.path}, line {number}, is cut off or damaged; its job may run again"
+                )
+                warnings.warn(message, RuntimeWarning, stacklevel=2)
         self._header = header
         self._jobs = {entry["key"]: entry for entry in entries if "key" in entry}
 
 
 def _parse(line: bytes) -> dict[str, Any]:
     try:
-        entry = json.loads(line)
+        entry = json.loads(line.decode("utf-8-sig"))
     except ValueError:
         return {}
     return entry if isinstance(entry, dict) else {}

@@ -66,7 +66,7 @@ def load_fields(
         raise ValueError(f"{path} is not a result written by SolveResult.save or solve --save")
     if (version := record.pop("version", None)) != _VERSION:
         raise ValueError(
-            f"{path} has format version {version}, and this release reads version {_VERSION}; "
+            f"{path} has format version {version!r}, and this release reads version {_VERSION}; "
             "upgrade qiskit-exhaustive"
         )
     try:
@@ -82,10 +82,12 @@ def load_fields(
         }
         costs = (each.cost(record["solution"]) for each in filter(None, (ansatz.problem, problem)))
         if not all(math.isclose(cost, record["cost"], abs_tol=1e-12) for cost in costs):
-            raise ValueError(f"the problem does not give the stored solution its cost in {path}")
+            raise ValueError("the problem does not give the stored solution its cost")
         return result(**record)
     except (KeyError, TypeError, IndexError, AttributeError) as error:
         raise ValueError(f"{path} is damaged: {error!r}") from error
+    except ValueError as error:
+        raise ValueError(f"cannot load {path}: {error}") from error
 
 
 def _ansatz_record(ansatz: ParametrizedAnsatz) -> dict[str, Any]:

@@ -3,7 +3,7 @@
 import pytest
 from qiskit import transpile
 from qiskit.transpiler import CouplingMap
-from qiskit_ibm_runtime.fake_provider import FakeFez, FakeMiami
+from qiskit_ibm_runtime import fake_provider
 
 from qiskit_exhaustive import ParametrizedAnsatz, star_chain_coupling_map
 from qiskit_exhaustive.hardware._compile import compile_ansatz
@@ -50,9 +50,11 @@ def test_parallel_waksman_is_shallow():
     assert 0 < native.depth(lambda instruction: len(instruction.qubits) == 2) <= 80
 
 
-@pytest.mark.parametrize(("device", "limit"), [(FakeFez, 600), (FakeMiami, 480)])
+@pytest.mark.parametrize(("device", "limit"), [("FakeFez", 600), ("FakeMiami", 480)])
 def test_waksman_on_a_device_is_cheap_and_exact(device, limit):
-    backend = device()
+    if not hasattr(fake_provider, device):
+        pytest.skip(f"this version of qiskit-ibm-runtime has no {device}")
+    backend = getattr(fake_provider, device)()
     compiled = compile_ansatz(nine_cities("waksman"), backend, trials=2)
     assert compiled.circuit.count_ops()["cz"] == compiled.two_qubit_count <= limit
     assert_native(compiled.measured_circuit, backend.target)

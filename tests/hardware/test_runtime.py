@@ -143,7 +143,8 @@ def test_a_journal_survives_a_cut_off_line(tmp_path):
     path, first, second = tmp_path / "jobs.jsonl", Spy(), Spy()
     whole = solve(random_tsp(6), first, 2000, journal=path)
     path.write_bytes(path.read_bytes()[:-20])
-    assert solve(random_tsp(6), second, 2000, journal=path).history == whole.history
+    with pytest.warns(RuntimeWarning, match="cut off"):
+        assert solve(random_tsp(6), second, 2000, journal=path).history == whole.history
     assert (first.jobs, second.jobs) == (len(whole.job_ids), 1)
     path.write_text("my notes")
     with pytest.raises(ValueError, match="not a job journal"):
