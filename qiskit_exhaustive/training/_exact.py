@@ -43,6 +43,11 @@ class ExactTrainer:
             return simulator.transformed(function).expectation(ansatz.initial_point())
 
         self.scale = Scale.of_state(mean_of)
+        # Without frames every restart trains this ansatz, so its costs are tabulated only once.
+        self._shared = None if has_frames(ansatz) else simulator
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**self.__dict__, "_shared": None}  # too large to send to an executor's workers
 
     def __call__(self, restart: int, rng: np.random.Generator, run: Run) -> None:
         """Do one restart and record it in ``run``."""
@@ -55,7 +60,7 @@ class ExactTrainer:
         elif self.warm:
             centre = 2 * _JITTER
         angles = centre + rng.uniform(-jitter, jitter, ansatz.num_parameters)
-        simulator, landscape = SubspaceSimulator(ansatz), None
+        simulator, landscape = self._shared or SubspaceSimulator(ansatz), None
         # These shots only show the untrained state; training never sees them.
         run.costs_before = checked_objective(ansatz.problem, simulator._draw(angles, _SHOTS, rng))
         try:

@@ -211,6 +211,13 @@ def test_a_gentle_penalty_still_gives_a_valid_plan():
     assert max(problem.loads(result.solution)) <= problem.capacity
 
 
+def test_restarts_of_one_ansatz_share_its_cost_table():
+    calls = []
+    flips = [BitFlip([bit]) for bit in range(10)]
+    solve(CustomProblem([0] * 10, lambda x: calls.append(x) or sum(x), flips), seed=1, restarts=3)
+    assert 2**10 <= len(calls) < 2 * 2**10
+
+
 def test_equal_costs_and_a_single_solution():
     assert solve(TSP(np.ones((5, 5))), seed=1).expectation == pytest.approx(5)
     for shots in (None, 100):
